@@ -1,0 +1,90 @@
+"""What every source gives: rows of text under a header, each with the line that it came from."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+Record = tuple[int, list[str]]
+
+HEADER_WITHIN = 100
+MOST_ROWS = 5_000_000
+
+_TOTAL = re.compile(
+    r"\*+|(grand|sub)?[ -]?(totals?|totaal|totale|sum|summe|gesamt\w*|count|anzahl|average)"
+    r"( (rows|records|items|orders|result))?[\s:=(]*[\d.,]*( ?(rows|records|items|orders))?\)?",
+    re.IGNORECASE,
+)
+_FIGURE = re.compile(r"-?\d[\d ,']*([.,]\d+)? ?(%|rows|records|items)?")
+_SMALL_PRINT = re.compile(
+    r"#\s|page \d|seite \d|(report )?(printed|generated|exported|created)\b|end of \w|(source|notes?):"
+    r"|\(?[\d,.]+ (rows?|records?)\b",
+    re.IGNORECASE,
+)
+
+
+class SourceError(Exception):
+    """A source that cannot be read at all. The message gives the cause and what to do."""
+
+    def __init__(self, message: str, line: int = 0) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the caller knows of a table, by which its header, separator, sheet and encoding are found."""
+
+    score: Callable[[Sequence[str]], int]  # how much a row looks like the header
+    enough: int  # the score of a header that has every required column
+    words: Sequence[str] = ()  # text that is likely to occur in it
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Table:
+    header: list[str]
+    header_line: int
+    rows: list[list[str]]  # as read, so some may be shorter or longer than the header
+    lines: list[int]
+    decimal_comma: bool | None = None  # None where the source does not say
+    titles: dict[int, list[str]] = field(default_factory=dict)  # what stands above the header, by line
+    damaged: dict[int, str] = field(default_factory=dict)  # lines whose cells cannot be trusted, with the cause
+
+
+def find_header(records: Sequence[Record], expected: Expected) -> tuple[int, int]:
+    """The score and position of the header: the first complete one, else the likeliest, else the widest row."""
+    rows = [cells for _, cells in records[:HEADER_WITHIN]]
+    scores = [min(expected.score(cells), expected.enough) for cells in rows]
+    ranks = scores if any(scores) else [sum(map(bool, cells)) for cells in rows]
+    position = ranks.index(max(ranks)) if ranks else 0
+    return max(scores, default=0), position
+
+
+def tabulate(records: Iterable[Record], expected: Expected) -> Table:
+    """Records to a table, without blank rows, the titles above its header, or repeats of the header."""
+    remaining = iter(records)
+    opening = list(islice(remaining, HEADER_WITHIN))
+    if not any(cell.strip() for _, cells in opening for cell in cells):
+        raise SourceError("it is empty. A feed with no rows still needs its header line.")
+    position = find_header(opening, expected)[1]
+    header_line, header = opening[position]
+    table = Table([cell.strip() for cell in header], header_line, [], [])
+    table.titles = {line: cells for line, cells in opening[:position] if any(cells)}
+    repeats = [header, *table.titles.values()]
+    for line, cells in chain(opening[position + 1 :], islice(remaining, MOST_ROWS - len(opening) + position + 1)):
+        if cells not in repeats and "".join(cells).strip():
+            table.rows.append(cells)
+            table.lines.append(line)
+    if next(remaining, None):
+        raise SourceError(f"it has over {MOST_ROWS:,} rows. Export fewer, or split it into several files.")
+    return table
+
+
+def is_footer(cells: Sequence[str]) -> bool:
+    """Whether a row reads as a total or as a report's small print."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if len(filled) <= 2 and _SMALL_PRINT.match(filled[0]):
+        return True
+    return bool(_TOTAL.fullmatch(filled[0])) and all(_FIGURE.fullmatch(cell) for cell in filled[1:])

@@ -1,0 +1,91 @@
+"""One cell of a feed to its standard text. A cell that cannot be read raises ValueError with the cause."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Texts
+from monitor.errors import suggestion
+from monitor.evidence.dates import iso_text
+from monitor.site.vocabulary import BOX_NUMBERS, DELIVERIES, fold_word
+
+DATE_COLUMNS = ("date", "due", "done", "restored", "start", "end")
+NUMBER_COLUMNS = ("score", "weight", "max")
+NOT_APPLICABLE = "n/a"
+
+_NOTHING = {"", "-", "--", "–", "—", "null", "(null)", "\\n"}
+_NO_DATE = re.compile(r"n/?a|none|na[nt]|tb[cd]|open|[-0./: ]+", re.IGNORECASE)
+_WORDS = {
+    "result": {word: word for word in ("pass", "fail", "repaired", "cancelled")}
+    | {"passed": "pass", "failed": "fail", "canceled": "cancelled"},
+    "tier": {prefix + tier: tier for tier in "1234" for prefix in ("", "t", "tier")} | {"nearmiss": "near miss"},
+    "cause": {word: word for word in DELIVERIES},
+    "delivery": {word: word for word in DELIVERIES},
+    "box": {spelling: box for box, number in BOX_NUMBERS.items() for spelling in (fold_word(box), str(number))},
+}
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How one file writes its dates and numbers."""
+
+    date_order: str | None = None
+    decimal_comma: bool | None = None
+
+
+def standard_text(column: str, text: str, notation: Notation) -> str:
+    if text.casefold() in _NOTHING:
+        return ""
+    if column in DATE_COLUMNS:
+        return "" if _NO_DATE.fullmatch(text) else iso_text(text, notation.date_order)
+    if column == "score":
+        return _score(text, notation)
+    if column in NUMBER_COLUMNS:
+        return _number(text.removesuffix("%"), notation) if column == "max" else _weight(text, notation)
+    if column in _WORDS:
+        words = _WORDS[column]
+        if (word := words.get(re.sub(r"(?<=\d)[.,]0+$", "", fold_word(text).removeprefix("0")))) and text[0] != "-":
+            return word
+        raise ValueError(f"'{text}' is not known. {suggestion(text, words.values())} `values` can translate it.")
+    return text
+
+
+def shows_decimal_comma(text: str) -> bool:
+    """Whether a number can be read only with its comma as the decimal sign."""
+    return bool(re.fullmatch(r"(\d+,(\d\d?|\d{4,})|0,\d+) ?%?", text))
+
+
+def each_distinct(texts: Texts, convert: Callable[[str], object], dtype: type = object) -> np.ndarray:
+    """`convert` applied to a column, but called only once for each distinct text."""
+    codes, distinct = pd.factorize(texts)
+    converted: np.ndarray = np.fromiter(map(convert, distinct), dtype, len(distinct))
+    return converted[codes]
+
+
+def _score(text: str, notation: Notation) -> str:
+    if fold_word(text) in (NOT_APPLICABLE, "na", "n.a.", "notapplicable"):
+        return NOT_APPLICABLE
+    if text.endswith("%"):
+        return _number(text[:-1], notation) + "%"
+    return text if text[0].isalpha() else _number(text, notation)
+
+
+def _weight(text: str, notation: Notation) -> str:
+    return f"{float(_number(text[:-1], notation)) / 100:.15g}" if text.endswith("%") else _number(text, notation)
+
+
+def _number(text: str, notation: Notation) -> str:
+    digits = re.sub(r"(?<=\d)[\s'’](?=\d{3}\b)", "", text.strip().removeprefix("+"))
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) and notation.decimal_comma is None:
+        raise ValueError(f"the comma in '{text}' could mark decimals or thousands. Add `decimal: comma` or `point`.")
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", digits) and not notation.decimal_comma:
+        digits = digits.replace(",", "")
+    elif re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+,\d+", digits):
+        digits = digits.replace(".", "")
+    digits = digits.replace(",", ".")
+    if not re.fullmatch(r"(\d{1,20}\.?\d*|\.\d+)([eE][-+]?\d\d?)?", digits):
+        raise ValueError(f"'{text}' is not a number of 0 or more.")
+    return f"{float(digits):.15g}"

@@ -1,0 +1,62 @@
+"""Several files of one feed to one set of rows, by the rules for which row replaces which."""
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Texts
+from monitor.evidence.cells import each_distinct
+from monitor.evidence.reading import Reading, no_rows
+from monitor.evidence.records import Evidence
+from monitor.site.schema import Site
+from monitor.site.vocabulary import COLUMNS, fold
+
+# What a row with no id is about. A later word on the same matter replaces an earlier one.
+_MATTER = {
+    "audits": ("date", "target", "element", "group", "delivery", "box", "auditor"),
+    "inspections": ("target", "due"),
+    "incidents": ("date", "title"),
+    "impairments": ("target", "start"),
+}
+_LATER_FILE_REPLACES = ("inspections", "impairments")
+
+
+def row_keys(kind: str, rows: pd.DataFrame) -> Texts:
+    """Each row's identity: its id, else what it is about. Rows with no id can share one."""
+    ids = rows["id"].to_numpy()
+    keys = np.fromiter(map(fold, ids), object, len(ids))
+    if (unnamed := keys == "").any():
+        matter = [each_distinct(rows[column].to_numpy()[unnamed], fold) for column in _MATTER[kind]]
+        keys[unnamed] = [" " + " ".join(cells) for cells in zip(*matter, strict=True)]  # a folded id has no space
+    return keys
+
+
+def merge(site: Site, kind: str, readings: list[Reading]) -> Reading:
+    """`readings` are in the order of their files' names. A row that cannot be used replaces nothing."""
+    rows = pd.concat([no_rows(kind), *(reading.rows for reading in readings)], ignore_index=True)
+    records = Evidence(site, {kind: rows}).records[kind]
+    rejected = [each for reading in readings for each in reading.rejected] + records.rejections(COLUMNS[kind])
+    notes = [note for reading in readings for note in reading.notes]
+
+    rows = rows[records.usable]
+    key = pd.factorize(row_keys(kind, rows))[0]
+    file = pd.factorize(rows["file"].to_numpy())[0]
+    named = rows["id"].to_numpy() != ""
+    keep = np.ones(len(rows), bool)
+    shared = np.flatnonzero(np.bincount(key)[key] > 1)
+    if len(shared):
+        rivals = pd.DataFrame({c: each_distinct(rows[c].to_numpy()[shared], fold) for c in COLUMNS[kind]})
+        rivals["key"], rivals["file"] = key[shared], file[shared]
+        replaced = np.where(
+            named[shared], rivals.duplicated("key", keep="last"), rivals.duplicated(COLUMNS[kind], keep="last")
+        )
+        if kind in _LATER_FILE_REPLACES:
+            replaced |= rivals["file"] < rivals.groupby("key")["file"].transform("max")
+        keep[shared] = ~replaced
+        clashes = named[shared] & rivals.duplicated(["key", "file"]) & ~rivals.duplicated()
+        if clashes.any():
+            first = rows.iloc[shared[clashes.to_numpy()][0]]
+            notes.append(
+                f"{first['file']}:{first['line']}: the id '{first['id']}' is used again, and this row replaces the"
+                f" earlier one ({clashes.sum():,} such in all). If they are different rows, give each its own id."
+            )
+    return Reading(rows[keep].reset_index(drop=True), sorted(rejected), notes)

@@ -1,0 +1,220 @@
+"""A source's table to evidence rows in standard text, by the feed's settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from operator import itemgetter
+
+import numpy as np
+import pandas as pd
+
+from connectors.table import Expected, SourceError, Table, is_footer
+from monitor.arrays import Flags, Texts
+from monitor.errors import suggestion
+from monitor.evidence.cells import (
+    DATE_COLUMNS,
+    NUMBER_COLUMNS,
+    Notation,
+    each_distinct,
+    shows_decimal_comma,
+    standard_text,
+)
+from monitor.evidence.dates import UnclearOrderError, date_order, iso_text
+from monitor.site.schema import Feed, Site
+from monitor.site.vocabulary import COLUMNS, REQUIRED_COLUMNS, fold, fold_word
+
+_PLAIN_TEXT = ("id", "element", "auditor", "title", "reason")
+_IF_ABSENT = {
+    "done": "every inspection counts as open",
+    "result": "every inspection that is done counts as a pass",
+    "end": "every impairment counts as open",
+}
+
+
+@dataclass(frozen=True, order=True)
+class Rejection:
+    file: str
+    line: int
+    cause: str
+    text: str  # the row as written
+
+
+@dataclass
+class Reading:
+    """`rows` has the columns of its kind, all text, then `file` and `line`."""
+
+    rows: pd.DataFrame
+    rejected: list[Rejection] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def frame(columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    """A table that keeps its text as plain objects, which is much faster than letting pandas check each."""
+    return pd.DataFrame({name: pd.Series(values, dtype=values.dtype, copy=False) for name, values in columns.items()})
+
+
+def no_rows(kind: str) -> pd.DataFrame:
+    return frame({name: np.empty(0, object) for name in (*COLUMNS[kind], "file")} | {"line": np.empty(0, np.int64)})
+
+
+def expectation(site: Site, feed: Feed) -> Expected:
+    needed = {fold_word(header) for header in _needed_headers(feed)}
+    words = [*feed.columns.values(), *feed.where, *site.management.groups, *site.defaults.score_words]
+    words += [word for table in (*feed.where.values(), *feed.values.values()) for word in table]
+    for id_, named in [*site.parts.items(), *((id_, threat) for (_, id_), threat in site.threats.items())]:
+        words += [id_, named.name or ""]
+    words += [tag.strip("*?") for part in site.parts.values() for tag in part.tags]
+
+    def score(cells: Sequence[str]) -> int:
+        return len(needed.intersection(map(fold_word, cells)))
+
+    return Expected(score, len(needed), words, feed.sheet, feed.encoding)
+
+
+def read_table(table: Table, feed: Feed, file: str) -> Reading:
+    positions = _positions(table, feed)
+    _refuse_rows_above_header(table, positions)
+    width = len(table.header)
+    causes = _misshapen(table, positions)
+    padded = [cells if len(cells) >= width else cells + [""] * (width - len(cells)) for cells in table.rows]
+
+    def source(position: int) -> Texts:
+        return np.fromiter(map(str.strip, map(itemgetter(position), padded)), object, len(padded))
+
+    kept = np.ones(len(padded), bool)
+    for header, words in feed.where.items():
+        wanted = set(map(fold, words))
+        kept &= np.isin(each_distinct(source(_find(table, header)[0]), fold), list(wanted))
+    kept |= causes != ""  # their cells may have shifted, so the filter proves nothing
+
+    blank = np.full(len(padded), "", object)
+    cells = {
+        name: _translated(source(positions[name]) if name in positions else blank, name, feed)
+        for name in COLUMNS[feed.kind]
+    }
+    notation = _notation(cells, causes == "", table, feed)
+    for name in cells:
+        if name not in _PLAIN_TEXT:
+            cells[name] = _standardised(name, cells[name], notation, causes)
+        if name in REQUIRED_COLUMNS[feed.kind]:
+            causes[(cells[name] == "") & (causes == "")] = f"{name} is blank. Fill it in."
+    if "id" in positions:
+        cells["id"][np.isin(cells["id"], ["-", "NULL", "null"])] = ""
+
+    good = kept & (causes == "")
+    columns = cells | {"file": np.full(len(padded), file, object), "line": np.array(table.lines, np.int64)}
+    rejected = [
+        Rejection(file, table.lines[row], causes[row], ", ".join(table.rows[row]))
+        for row in np.flatnonzero(kept & ~good)
+        if not is_footer(table.rows[row])
+    ]
+    notes = [f"{file}: {note}" for note in _doubts(table, feed, positions, kept)]
+    return Reading(frame({name: values[good] for name, values in columns.items()}), rejected, notes)
+
+
+def _needed_headers(feed: Feed) -> list[str]:
+    own = [name for name in REQUIRED_COLUMNS[feed.kind] if name not in feed.columns and name not in feed.fill]
+    return [*own, *feed.columns.values(), *feed.where]
+
+
+def _find(table: Table, header: str) -> list[int]:
+    found = [position for position, cell in enumerate(table.header) if fold_word(cell) == fold_word(header)]
+    if len(found) > 1:
+        raise SourceError(f"{len(found)} columns are headed '{header}'. Rename all but one.", table.header_line)
+    return found
+
+
+def _positions(table: Table, feed: Feed) -> dict[str, int]:
+    if missing := [header for header in _needed_headers(feed) if not _find(table, header)]:
+        present = [cell[:40] for cell in table.header if cell]
+        nearest = suggestion(missing[0], present)
+        raise SourceError(
+            f"it has no column {' or '.join(map(repr, missing))}. {nearest if nearest.startswith('Did') else ''}"
+            f" Its columns are: {', '.join(present[:40])}. Say which to use with the feed's `columns`.".replace(
+                "  ", " "
+            ),
+            table.header_line,
+        )
+    taken = set(map(fold_word, feed.columns.values()))
+    headers = {name: name for name in COLUMNS[feed.kind] if name not in taken} | feed.columns
+    return {name: found[0] for name, header in headers.items() if (found := _find(table, header))}
+
+
+def _refuse_rows_above_header(table: Table, positions: dict[str, int]) -> None:
+    """Sorting a sheet can sink its header among the rows, and those above it must not pass for titles."""
+    for line, cells in table.titles.items():
+        dated = [cells[at] for name, at in positions.items() if name in DATE_COLUMNS and at < len(cells)]
+        if sum(map(bool, cells)) > 2 and len(cells) == len(table.header) and any(map(_is_date, dated)):
+            raise SourceError(f"this row stands above the header on line {table.header_line}. Move it below.", line)
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return bool(iso_text(text.strip(), None))
+    except ValueError:
+        return False
+
+
+def _misshapen(table: Table, positions: dict[str, int]) -> Texts:
+    """For each row, why its cells cannot be trusted, or a blank. Mends a closing remark that holds separators."""
+    width = max(position for position, cell in enumerate(table.header) if cell) + 1
+    ends_in_remark = width - 1 in (positions.get("title"), positions.get("reason"))
+    causes = np.full(len(table.rows), "", object)
+    for row, cells in enumerate(table.rows):
+        if len(cells) > len(table.header) and any(cell.strip() for cell in cells[len(table.header) :]):
+            if ends_in_remark:
+                cells[width - 1 :] = [", ".join(filter(None, cells[width - 1 :]))]
+            else:
+                causes[row] = (
+                    f"it has {len(cells)} cells, and the header {width}. Quote any cell that holds a separator."
+                )
+    if table.damaged:
+        for row, line in enumerate(table.lines):
+            causes[row] = table.damaged.get(line, causes[row])
+    return causes
+
+
+def _translated(texts: Texts, column: str, feed: Feed) -> Texts:
+    words = {fold(theirs): ours or "" for theirs, ours in feed.values.get(column, {}).items()}
+    fill = feed.fill.get(column, "")
+    if not words and not fill:
+        return texts
+    return each_distinct(texts, lambda text: words.get(fold(text), text) or fill)
+
+
+def _notation(cells: dict[str, Texts], sound: Flags, table: Table, feed: Feed) -> Notation:
+    def distinct(columns: Sequence[str]) -> list[str]:
+        return [text for name in columns if name in cells for text in pd.unique(cells[name][sound])]
+
+    try:
+        order = feed.dates or date_order(distinct(DATE_COLUMNS))
+    except UnclearOrderError as error:
+        rows = np.concatenate([np.flatnonzero(texts == error.example) for texts in cells.values()])
+        raise SourceError(str(error), table.lines[rows.min()]) from None
+    if feed.decimal:
+        return Notation(order, feed.decimal == "comma")
+    return Notation(order, any(map(shows_decimal_comma, distinct(NUMBER_COLUMNS))) or table.decimal_comma)
+
+
+def _standardised(column: str, texts: Texts, notation: Notation, causes: Texts) -> Texts:
+    """A column in standard text. A row's first fault is entered in `causes`."""
+    codes, distinct = pd.factorize(texts)
+    standard, faults = np.full(len(distinct), "", object), np.full(len(distinct), "", object)
+    for code, text in enumerate(distinct):
+        try:
+            standard[code] = standard_text(column, text, notation)
+        except ValueError as error:
+            faults[code] = f"{column}: {error}"
+    np.copyto(causes, faults[codes], where=(faults != "")[codes] & (causes == ""))
+    return standard[codes]
+
+
+def _doubts(table: Table, feed: Feed, positions: dict[str, int], kept: Flags) -> list[str]:
+    doubts = []
+    if len(kept) and not kept.any():
+        doubts.append(f"`where` keeps none of its {len(kept):,} rows.")
+    used = {*positions.values(), *(_find(table, header)[0] for header in feed.where)}
+    unused = [cell for position, cell in enumerate(table.header) if cell and position not in used]
+    for name in COLUMNS[feed.kind] if unused else ():
+        if name in _IF_ABSENT and name not in positions and name not in feed.fill:
+            doubts.append(f"it has no `{name}` column, so {_IF_ABSENT[name]}. Not used: {', '.join(unused[:12])}.")
+    return doubts

@@ -1,0 +1,83 @@
+"""The text of a site file to a checked site, or to all of its errors by line."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from monitor.errors import InputError, Problem, suggestion
+from monitor.site.defaults import with_shipped
+from monitor.site.document import Document, Location
+from monitor.site.rules import PART_SECTIONS, broken_rules, section
+from monitor.site.schema import EVENT_MODELS, Site, model_of
+
+_EXPECTED = {
+    "dict_type": "expected keys with values here, as in {key: value}.",
+    "model_type": "expected keys with values here, as in {key: value}.",
+    "list_type": "expected a list here, as in [a, b].",
+    "string_type": "expected one word or line of text here.",
+    "string_too_short": "this cannot be blank.",
+    "too_short": "this cannot be empty.",
+}
+
+
+def parse_site(document: Document) -> Site:
+    data = document.data
+    if not isinstance(data, dict):
+        message = "this is not a site file: it should start with `format: 1`. `riskmon init` writes an example."
+        raise InputError(Problem(document.file, 1, message))
+    problems = [*document.problems, *(document.problem(*fault) for fault in broken_rules(data))]
+    names = {
+        "barrier, event or gate": {id_: None for kind in PART_SECTIONS for id_ in section(data, kind)},
+        "group": section(data, "management", "groups"),
+    }
+    try:
+        site = Site.model_validate({**data, "defaults": with_shipped(data.get("defaults"))}, context=names)
+    except ValidationError as error:
+        problems += [document.problem(*_explain(each)) for each in error.errors()]
+    if problems:
+        raise InputError(*sorted(set(problems)))
+    return site
+
+
+def _explain(error: ErrorDetails) -> tuple[Location, str]:
+    location = [step for step in error["loc"] if step != "[key]"]
+    model = None
+    if location[0] == "events" and len(location) > 2:
+        model = str(location.pop(2))  # pydantic puts the event's model into the path
+    *parent, key = location
+    match error["type"]:
+        case "value_error":
+            return location, str(error["ctx"]["error"])
+        case "missing":
+            return parent, f"`{key}` is missing" + (f": a {model} event needs it." if model else ".")
+        case "extra_forbidden":
+            holder = EVENT_MODELS[model] if model else _section_at(parent)
+            keys = [field.alias or name for name, field in holder.model_fields.items()]
+            whose = f" for a {model} event" if model else ""
+            return location, f"unknown key '{key}'{whose}. {suggestion(str(key), keys)}"
+        case "union_tag_invalid":
+            wrong = model_of(error["input"])
+            return [*location, "model"], f"unknown model '{wrong}'. {suggestion(wrong, EVENT_MODELS)}"
+        case other:
+            return location, _EXPECTED.get(other, error["msg"])
+
+
+def _section_at(location: Location) -> type[BaseModel]:
+    """The schema of the mapping at a place in the file."""
+    holder: type[BaseModel] = Site
+    steps = iter(location)
+    for step in steps:
+        annotation = holder.model_fields[str(step)].annotation
+        holder = next(_sections_in(annotation))
+        if holder is not annotation:
+            next(steps)  # the id or position within a table of them
+    return holder
+
+
+def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _sections_in(inner)

@@ -1,0 +1,135 @@
+"""Rules that join several keys of the site file.
+
+They look at the file as written, so that they are reported together with the faults in single values.
+"""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from monitor.errors import suggestion
+from monitor.site.document import Location
+from monitor.site.vocabulary import COLUMNS, fold
+
+Faults = Iterator[tuple[Location, str]]
+
+PART_SECTIONS = ("barriers", "events", "gates")
+_OPERATORS = ("and", "or", "not", "xor", "atleast")
+
+
+def section(data: Any, *keys: str) -> dict[str, Any]:
+    """The mapping at `keys`, or an empty one where the file has something else."""
+    for key in keys:
+        data = data.get(key) if isinstance(data, dict) else None
+    return data if isinstance(data, dict) else {}
+
+
+def broken_rules(data: dict[str, Any]) -> Faults:
+    yield from _clashing_ids([(kind, id_) for kind in PART_SECTIONS for id_ in section(data, kind)])
+    yield from _clashing_ids([("management", "groups", id_) for id_ in section(data, "management", "groups")])
+    yield from _clashing_ids([("bowties", id_) for id_ in section(data, "bowties")])
+    for id_ in section(data, "barriers"):
+        yield from _barrier(("barriers", id_), _given(data, "barriers", id_))
+    for id_ in section(data, "gates"):
+        yield from _gate(("gates", id_), _given(data, "gates", id_))
+    for id_ in section(data, "bowties"):
+        yield from _bowtie(("bowties", id_), _given(data, "bowties", id_))
+    for index, feed in enumerate(data["feeds"] if isinstance(data.get("feeds"), list) else []):
+        yield from _feed(("feeds", index), section(feed))
+    if "limits" in data and not _given(data, "limits"):
+        yield ("limits",), "give at least one of alarm, action and intolerable."
+    yield from _cycles(data)
+
+
+def _given(data: Any, *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in section(data, *keys).items() if value is not None}
+
+
+def _ids(value: Any) -> list[str]:
+    return [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, str)]
+
+
+def _clashing_ids(places: list[tuple[str, ...]]) -> Faults:
+    seen: dict[str, tuple[str, ...]] = {}
+    for place in places:
+        first = seen.setdefault(fold(place[-1]), place)
+        if first != place:
+            yield place, f"this id is already used by {'.'.join(first)}, ignoring case and spacing. Rename one."
+
+
+def _barrier(at: Location, barrier: dict[str, Any]) -> Faults:
+    if ("rrf" in barrier) == ("gate" in barrier):
+        yield at, "a barrier needs either an `rrf` or a `gate`, and not both."
+    elif "gate" in barrier:
+        for key in barrier.keys() & {"population", "parameter"}:
+            yield (*at, key), "this applies only to a barrier with an `rrf`. Remove it."
+
+
+def _gate(at: Location, gate: dict[str, Any]) -> Faults:
+    operators = [key for key in _OPERATORS if key in gate]
+    if len(operators) != 1:
+        yield at, f"a gate needs exactly one of: {', '.join(_OPERATORS)}."
+        return
+    operator = operators[0]
+    if (operator == "atleast") != ("of" in gate):
+        yield at, "`atleast` and `of` go together, as in {atleast: 2, of: [a, b, c]}."
+        return
+    key = "of" if operator == "atleast" else operator
+    inputs = _ids(gate[key])
+    needed = {"not": 1, "xor": 2}.get(operator)
+    if not inputs:
+        yield (*at, key), "list the gate's inputs by their ids."
+    elif needed and len(inputs) != needed:
+        yield (*at, key), f"`{operator}` takes exactly {needed}, and has {len(inputs)}."
+    elif operator == "atleast" and len(set(inputs)) < len(inputs):
+        yield (*at, key), "an input is listed twice, and would count twice. List each once."
+    elif operator == "atleast" and str(gate[operator]).isdecimal() and float(gate[operator]) > len(inputs):
+        yield (*at, operator), f"the gate has only {len(inputs)} inputs, so it could never fail."
+
+
+def _bowtie(at: Location, bowtie: dict[str, Any]) -> Faults:
+    threats = section(bowtie, "threats")
+    yield from _clashing_ids([(*map(str, at), "threats", id_) for id_ in threats])
+    for id_ in threats:
+        threat = _given(threats, id_)
+        if ("frequency" in threat) == ("share" in threat):
+            yield (*at, "threats", id_), "a threat needs either a `frequency` or a `share`, and not both."
+        elif "share" in threat and "frequency" not in bowtie:
+            yield (*at, "threats", id_, "share"), "a share needs the bow-tie to have a `frequency` to share out."
+    for id_ in section(bowtie, "consequences"):
+        consequence = _given(bowtie, "consequences", id_)
+        place = (*at, "consequences", id_)
+        if "frequency" in consequence and "probability" in consequence:
+            yield place, "give either a `probability` or a `frequency`, and not both."
+        for index, threat_id in enumerate(_ids(consequence.get("threats"))):
+            if threat_id not in threats:
+                yield (*place, "threats", index), f"unknown threat '{threat_id}'. {suggestion(threat_id, threats)}"
+
+
+def _feed(at: Location, feed: dict[str, Any]) -> Faults:
+    columns = COLUMNS.get(str(feed.get("kind")), ())
+    for key in ("columns", "values", "set") if columns else ():
+        for column in section(feed, key):
+            if column not in columns:
+                yield (*at, key, column), f"{feed['kind']} have no column '{column}'. {suggestion(column, columns)}"
+
+
+def _cycles(data: dict[str, Any]) -> Faults:
+    kinds = {id_: kind for kind in ("barriers", "gates") for id_ in section(data, kind)}
+    inputs = {
+        id_: [
+            each
+            for key in ("gate", "and", "or", "not", "xor", "of")
+            for each in _ids(section(data, kind, id_).get(key))
+        ]
+        for id_, kind in kinds.items()
+    }
+    while True:
+        try:
+            TopologicalSorter(inputs).prepare()
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            yield (kinds[cycle[0]], cycle[0]), f"these gates form a cycle: {' -> '.join(cycle)}. Remove one link."
+            inputs[cycle[0]] = [each for each in inputs[cycle[0]] if each != cycle[1]]
+        else:
+            return

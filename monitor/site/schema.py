@@ -1,0 +1,249 @@
+"""The keys of the site file. Rules that join several keys are in `rules`."""
+
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Discriminator, Field, PlainValidator, Tag
+
+from monitor.site import units
+from monitor.site.defaults import Defaults, Parameter
+from monitor.site.fields import (
+    Count,
+    Day,
+    Factor,
+    GroupRefs,
+    Id,
+    ManagedDuration,
+    ManagedMaintenanceRate,
+    ManagedPeriod,
+    ManagedProbability,
+    ManagedRate,
+    Named,
+    Number,
+    PartRef,
+    PartRefs,
+    Period,
+    Positive,
+    Probability,
+    Rate,
+    Section,
+    SiteId,
+    Words,
+    Zone,
+    between,
+    listed,
+    may_be_blank,
+    one_of,
+    positive,
+)
+from monitor.site.vocabulary import BEST_QUALITY, COLUMNS
+
+FORMAT = "1"
+
+RiskLimit = Annotated[units.Limit, PlainValidator(units.risk_limit)]
+FrequencyLimit = Annotated[units.Limit, PlainValidator(units.frequency_limit)]
+
+
+class RiskLimits(Section):
+    alarm: RiskLimit | None = None
+    action: RiskLimit | None = None
+    intolerable: RiskLimit | None = None
+
+
+class FrequencyLimits(Section):
+    alarm: FrequencyLimit | None = None
+    action: FrequencyLimit | None = None
+    intolerable: FrequencyLimit | None = None
+
+
+class Management(Named):
+    reference_quality: Annotated[float, PlainValidator(positive(between(0, BEST_QUALITY)))] = 5.0
+    groups: Annotated[dict[Id, Named], may_be_blank] = {}
+
+
+class Part(Named):
+    """A barrier, an event or a gate: anything that evidence can name and a bow-tie can list."""
+
+    group: GroupRefs = []
+    tags: Words = []
+    audit_every: Period | None = None
+    owner: str | None = None
+
+    @property
+    def inputs(self) -> list[str]:
+        """The parts directly under this one. A leaf has none."""
+        return []
+
+
+class Barrier(Part):
+    rrf: Factor | None = None
+    gate: PartRef | None = None
+    cost: Positive | None = None
+    parameter: Parameter = "Qo1"
+    population: Count = 1
+
+    @property
+    def inputs(self) -> list[str]:
+        return [self.gate] if self.gate else []
+
+
+class Gate(Part):
+    all_of: PartRefs = Field([], alias="and")
+    any_of: PartRefs = Field([], alias="or")
+    negated: PartRefs = Field([], alias="not")
+    xor: PartRefs = []
+    atleast: Count | None = None
+    of: PartRefs = []
+
+    @property
+    def operator(self) -> str:
+        return (
+            "and"
+            if self.all_of
+            else "or"
+            if self.any_of
+            else "not"
+            if self.negated
+            else "xor"
+            if self.xor
+            else "atleast"
+        )
+
+    @property
+    def inputs(self) -> list[str]:
+        return self.all_of or self.any_of or self.negated or self.xor or self.of
+
+
+class Event(Part):
+    model: str = "fixed"
+
+
+class Fixed(Event):
+    probability: Probability
+
+
+class Tested(Event):
+    rate: ManagedRate
+    test_every: ManagedPeriod
+    repair_time: ManagedDuration = 0.0
+    maintenance_rate: ManagedMaintenanceRate = 0.0
+    maintenance_time: ManagedDuration = 0.0
+    error: ManagedProbability = 0.0
+    unrecovered: ManagedProbability = 0.0
+
+
+class Untested(Event):
+    rate: ManagedRate
+    exposure: Period
+
+
+class Nonrepairable(Event):
+    rate: ManagedRate
+    mission: ManagedPeriod
+
+
+class Repairable(Event):
+    rate: ManagedRate
+    repair_time: ManagedDuration
+
+
+class Human(Event):
+    error: ManagedProbability
+    unrecovered: ManagedProbability | None = None
+
+
+EVENT_MODELS: dict[str, type[Event]] = {
+    model.__name__.lower(): model for model in (Fixed, Tested, Untested, Nonrepairable, Repairable, Human)
+}
+
+
+def model_of(event: Any) -> str:
+    return str(event.get("model", "fixed")) if isinstance(event, dict) else "fixed"
+
+
+AnyEvent = Annotated[
+    Annotated[Fixed, Tag("fixed")]
+    | Annotated[Tested, Tag("tested")]
+    | Annotated[Untested, Tag("untested")]
+    | Annotated[Nonrepairable, Tag("nonrepairable")]
+    | Annotated[Repairable, Tag("repairable")]
+    | Annotated[Human, Tag("human")],
+    Discriminator(model_of),
+]
+
+
+class Threat(Named):
+    frequency: ManagedRate | None = None
+    share: Number | None = None
+    barriers: PartRefs = []
+    group: GroupRefs = []
+
+
+class Consequence(Named):
+    severity: Number
+    category: str | None = None
+    barriers: PartRefs = []
+    works: PartRefs = []
+    threats: Words = []
+    probability: Probability = 1.0
+    frequency: Rate | None = None
+
+
+class Bowtie(Named):
+    frequency: Rate | None = None
+    limits: FrequencyLimits = FrequencyLimits()
+    threats: dict[Id, Threat] = Field(min_length=1)
+    consequences: Annotated[dict[Id, Consequence], may_be_blank] = {}
+
+
+class Feed(Named):
+    kind: Annotated[str, one_of("feed kind", COLUMNS)]
+    path: str = Field(min_length=1)
+    sheet: str | None = None
+    encoding: str | None = None
+    every: Period = units.days("1 min")
+    stale_after: Period | None = None
+    columns: dict[str, str] = {}
+    values: dict[str, dict[str, str | None]] = {}
+    where: dict[str, Words] = {}
+    fill: dict[str, str] = Field({}, alias="set")
+    dates: Annotated[str, one_of("date order", ("day-first", "month-first"))] | None = None
+    decimal: Annotated[str, one_of("decimal sign", ("comma", "point"))] | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or f"{self.kind} ({self.path})"
+
+
+def _format(written: str) -> str:
+    if written != FORMAT:
+        raise ValueError(f"this riskmon reads format {FORMAT}, not '{written}'. A later format needs a later riskmon.")
+    return written
+
+
+class Site(Named):
+    format: Annotated[str, AfterValidator(_format)]
+    id: SiteId
+    timezone: Zone = "UTC"
+    currency: str = ""
+    start: Day
+    limits: RiskLimits = RiskLimits.model_validate({"alarm": "2x", "action": "5x", "intolerable": "10x"})
+    management: Management = Management()
+    defaults: Defaults
+    barriers: Annotated[dict[Id, Barrier], may_be_blank] = {}
+    gates: Annotated[dict[Id, Gate], may_be_blank] = {}
+    events: Annotated[dict[Id, AnyEvent], may_be_blank] = {}
+    bowties: dict[Id, Bowtie] = Field(min_length=1)
+    feeds: Annotated[list[Feed], listed] = []
+
+    @cached_property
+    def parts(self) -> dict[str, Part]:
+        return {**self.barriers, **self.events, **self.gates}
+
+    @cached_property
+    def threats(self) -> dict[tuple[str, str], Threat]:
+        """Every threat, by the ids of its bow-tie and of itself."""
+        return {(bowtie, id_): threat for bowtie, each in self.bowties.items() for id_, threat in each.threats.items()}
+
+    def label(self, part: str) -> str:
+        return self.parts[part].name or part
