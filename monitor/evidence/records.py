@@ -42,6 +42,10 @@ class Records:
     def mapped(self) -> Flags:
         return np.bincount(self.hits[0], minlength=len(self.rows)) > 0
 
+    def hits_among(self, rows: Flags) -> Pairs:
+        row, subject = self.hits
+        return row[rows[row]], subject[rows[row]]
+
     def reject(self, where: Flags, cause: str) -> None:
         self.causes[where & self.usable] = cause
 

@@ -55,7 +55,7 @@ class Diagrams:
                         operator, [~built[a >> 1] if a & 1 else built[a >> 1] for a in args], count
                     )
         except DDMemoryError:
-            raise TooLargeError from None
+            raise TooLargeError(f"the logic needs over {NODE_BUDGET:,} decision nodes. Simplify it.") from None
         return self._table(built[root], variables)
 
     def _apply(self, operator: str, args: list[BDDFunction], count: int) -> BDDFunction:

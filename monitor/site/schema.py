@@ -195,6 +195,10 @@ class Bowtie(Named):
     threats: dict[Id, Threat] = Field(min_length=1)
     consequences: Annotated[dict[Id, Consequence], may_be_blank] = {}
 
+    @property
+    def total_share(self) -> float:
+        return sum(threat.share or 0 for threat in self.threats.values())
+
 
 class Feed(Named):
     kind: Annotated[str, one_of("feed kind", COLUMNS)]
@@ -244,6 +248,16 @@ class Site(Named):
     def threats(self) -> dict[tuple[str, str], Threat]:
         """Every threat, by the ids of its bow-tie and of itself."""
         return {(bowtie, id_): threat for bowtie, each in self.bowties.items() for id_, threat in each.threats.items()}
+
+    @cached_property
+    def consequences(self) -> dict[tuple[str, str], Consequence]:
+        return {(bowtie, id_): c for bowtie, each in self.bowties.items() for id_, c in each.consequences.items()}
+
+    @cached_property
+    def listed_parts(self) -> set[str]:
+        """The parts that stand directly on a line of a bow-tie."""
+        preventing = {id_ for threat in self.threats.values() for id_ in threat.barriers}
+        return preventing | {id_ for each in self.consequences.values() for id_ in each.barriers + each.works}
 
     def label(self, part: str) -> str:
         return self.parts[part].name or part

@@ -1,0 +1,108 @@
+"""The condition of every part through a run of days: its score, how overdue it is, and when it was out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Array, Flags, Ints
+from monitor.evidence.calendar import NEVER
+from monitor.evidence.history import History, dated
+from monitor.site.structure import Structure
+
+
+@dataclass(frozen=True)
+class Items:
+    """Those items of a barrier with a population that were overdue or out at some time."""
+
+    overdue: Array  # [item, day]
+    out: Flags  # [item, moment]
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """A leaf's score and days overdue include those of every barrier and gate above it."""
+
+    day_of_moment: Ints  # positions among the days
+    score: Array  # [part, day]
+    audit_overdue: Array  # [part, day]
+    work_overdue: Array  # [part, day]
+    out: Flags  # [part, moment]
+    items: dict[int, Items]
+    incidents: Array  # [threat, day]: tier 1 and 2, within the window
+
+
+def conditions(history: History, structure: Structure, moments: Array, days: Ints) -> Conditions:
+    """`moments` are in order, and `days` gives the day of each."""
+    span = np.arange(days[0], days[-1] + 1)
+    part_count = len(structure.parts)
+    late, outages = history.late_work, history.outages
+    is_late = (late.due < span[-1]) & (late.done > span[0])
+    is_out = (outages.start <= moments[-1]) & (outages.end > moments[0])
+
+    # Each part has a row. An item has its own only where its barrier has a population: else it is the barrier.
+    subjects = np.concatenate([late.subject[is_late], outages.subject[is_out]])
+    owners = history.evidence.part_of_subject[subjects]
+    apart = (subjects >= part_count) & (structure.population[owners] > 1)
+    item_subjects = np.unique(subjects[apart])
+    rows = np.where(apart, part_count + np.searchsorted(item_subjects, subjects), owners)
+    late_rows, out_rows = np.split(rows, [is_late.sum()])
+    row_count = part_count + len(item_subjects)
+
+    overdue = _days_overdue(late_rows, late.due[is_late], late.done[is_late], row_count, span)
+    first, after = np.searchsorted(moments, [outages.start[is_out], outages.end[is_out]])
+    out = covering(out_rows, first, after, (row_count, len(moments))) > 0
+    score, audit_overdue = _audits(history, structure, span)
+
+    work_overdue = overdue[:part_count]
+    troubled = (score < 1).any(axis=1) | audit_overdue.any(axis=1) | work_overdue.any(axis=1)
+    for part in np.flatnonzero(troubled & ~structure.is_leaf).tolist():
+        leaves = structure.leaves(part)
+        score[leaves] = np.minimum(score[leaves], score[part])
+        audit_overdue[leaves] = np.maximum(audit_overdue[leaves], audit_overdue[part])
+        work_overdue[leaves] = np.maximum(work_overdue[leaves], work_overdue[part])
+
+    items = {}
+    item_owners = history.evidence.part_of_subject[item_subjects]
+    for part in np.unique(item_owners).tolist():
+        own = part_count + np.flatnonzero(item_owners == part)
+        items[part] = Items(overdue[own], out[own])
+    incidents = _incidents(history, len(structure.threat_groups), span)
+    return Conditions(days - days[0], score, audit_overdue, work_overdue, out[:part_count], items, incidents)
+
+
+def covering(rows: Ints, first: Ints, after: Ints, shape: tuple[int, int]) -> np.ndarray:
+    """How many of the intervals [first, after) cover each column of each row."""
+    changes = np.zeros((shape[0], shape[1] + 1), np.int32)
+    first = np.clip(first, 0, shape[1])
+    np.add.at(changes, (rows, first), 1)
+    np.add.at(changes, (rows, np.clip(after, first, shape[1])), -1)
+    return np.cumsum(changes[:, :-1], axis=1, dtype=np.int32)
+
+
+def _days_overdue(rows: Ints, due: Ints, done: Ints, row_count: int, span: Ints) -> Array:
+    """Each inspection is entered on its last open day, and the earliest due date is then carried backwards."""
+    oldest = np.full((row_count, len(span)), NEVER, np.int64)
+    np.minimum.at(oldest, (rows, np.minimum(done - 1, span[-1]) - span[0]), due)
+    oldest = np.minimum.accumulate(oldest[:, ::-1], axis=1)[:, ::-1]
+    return np.maximum(span - oldest, 0).astype(float)
+
+
+def _audits(history: History, structure: Structure, span: Ints) -> tuple[Array, Array]:
+    scores = history.scores
+    score = np.ones((len(structure.parts), len(span)))
+    last_day = np.full(score.shape, history.evidence.site.start.toordinal())
+    audited = np.unique(scores.part)[:, None]
+    latest = np.searchsorted(dated(scores.part, scores.day), dated(audited, span), side="right") - 1
+    own = (latest >= 0) & (scores.part[latest] == audited)
+    score[audited[:, 0]] = np.where(own, scores.score[latest], 1.0)
+    last_day[audited[:, 0]] = np.where(own, scores.day[latest], last_day[audited[:, 0]])
+    return score, np.maximum(span - last_day - structure.audit_every[:, None], 0.0)
+
+
+def _incidents(history: History, threat_count: int, span: Ints) -> Array:
+    incidents = history.evidence.records["incidents"]
+    threat = incidents.numbers["threat"].astype(np.int64)
+    counted = history.happened & (threat >= 0) & np.isin(incidents.text("tier"), ["1", "2"])
+    first = incidents.days["date"][counted] - span[0]
+    window = int(np.ceil(history.evidence.site.defaults.incident_window))
+    return covering(threat[counted], first, first + window, (threat_count, len(span))).astype(float)

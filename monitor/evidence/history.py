@@ -1,0 +1,111 @@
+"""What had happened to each part by a given moment. Evidence dated later is left out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Array, Flags, Ints
+from monitor.evidence.calendar import NEVER
+from monitor.evidence.records import Evidence, Records
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One entry for each part and day on which it was audited, sorted by both."""
+
+    part: Ints
+    day: Ints
+    score: Array
+
+
+@dataclass(frozen=True)
+class LateWork:
+    """Inspections that were or are overdue: from the day after `due` until the day `done`."""
+
+    row: Ints
+    subject: Ints
+    due: Ints
+    done: Ints
+
+
+@dataclass(frozen=True)
+class Outages:
+    """Spells during which a subject was failed or impaired. Each includes its start, and not its end."""
+
+    kind: np.ndarray
+    row: Ints
+    subject: Ints
+    start: Array
+    end: Array
+
+    def at(self, moment: float) -> Flags:
+        return (self.start <= moment) & (moment < self.end)
+
+
+class History:
+    def __init__(self, evidence: Evidence, moment: float) -> None:
+        self.evidence = evidence
+        self.moment = moment
+        self.today = evidence.calendar.day_of(moment)
+        audits, inspections, incidents = (evidence.records[kind] for kind in ("audits", "inspections", "incidents"))
+        self.audited = audits.usable & (audits.instants["date"] <= moment) & ~np.isnan(audits.numbers["fraction"])
+        self.happened = incidents.usable & (incidents.instants["date"] <= moment)
+        self.ordered = inspections.usable & (inspections.text("result") != "cancelled")
+        self.done_day = np.where(inspections.instants["done"] <= moment, inspections.days["done"], NEVER)
+        self.scores = self._scores(audits)
+        self.late_work = self._late_work(inspections)
+        self.outages = self._outages()
+
+    def _scores(self, audits: Records) -> Scores:
+        row, subject = audits.hits_among(self.audited & (audits.numbers["weight"] > 0))
+        weight, fraction = audits.numbers["weight"][row], audits.numbers["fraction"][row]
+        rows = pd.DataFrame({"part": self.evidence.part_of_subject[subject], "day": audits.days["date"][row]})
+        rows["weight"], rows["points"] = weight, weight * fraction
+        # Summing in sorted order makes even the last digit independent of the order of the rows.
+        sums = rows.sort_values(list(rows)).groupby(["part", "day"], as_index=False).sum()
+        return Scores(sums["part"].to_numpy(), sums["day"].to_numpy(), (sums["points"] / sums["weight"]).to_numpy())
+
+    def _late_work(self, inspections: Records) -> LateWork:
+        due = inspections.days["due"]
+        row, subject = inspections.hits_among(self.ordered & (self.done_day > due + 1) & (due < self.today))
+        return LateWork(row, subject, due[row], self.done_day[row])
+
+    def _outages(self) -> Outages:
+        records = self.evidence.records
+        inspections, impairments = records["inspections"], records["impairments"]
+        spells = []
+        for kind, start, end, among in (
+            ("impairments", "start", "end", impairments.instants["start"] <= self.moment),
+            ("inspections", "done", "restored", (inspections.text("result") == "fail") & (self.done_day < NEVER)),
+            ("incidents", "date", "restored", self.happened),
+        ):
+            row, subject = records[kind].hits_among(among)
+            ends = records[kind].instants[end][row]
+            if kind != "impairments":
+                unstated = records[kind].text(end)[row] == ""
+                ends[unstated] = self._next_found_working(subject[unstated], records[kind].days[start][row][unstated])
+            spells.append((np.full(len(row), kind, object), row, subject, records[kind].instants[start][row], ends))
+        return Outages(*map(np.concatenate, zip(*spells, strict=True)))
+
+    def _next_found_working(self, subject: Ints, day: Ints) -> Array:
+        """The start of the first later day on which that same subject was audited, or passed an inspection."""
+        audits, inspections = self.evidence.records["audits"], self.evidence.records["inspections"]
+        audit_row, audit_subject = audits.hits_among(self.audited & (audits.numbers["weight"] > 0))
+        passed = self.ordered & (self.done_day < NEVER) & (inspections.text("result") != "fail")
+        pass_row, pass_subject = inspections.hits_among(passed)
+        found = np.concatenate(
+            [
+                dated(audit_subject, audits.days["date"][audit_row]),
+                dated(pass_subject, self.done_day[pass_row]),
+                [np.iinfo(np.int64).max],
+            ]
+        )
+        found.sort()
+        next_subject, next_day = np.divmod(found[np.searchsorted(found, dated(subject, day), side="right")], 2 * NEVER)
+        return self.evidence.calendar.starts_of(np.where(next_subject == subject, next_day, NEVER))
+
+
+def dated(number: Ints, day: Ints) -> Ints:
+    """One key that sorts by a number and then by day."""
+    return number * (2 * NEVER) + day

@@ -1,0 +1,47 @@
+"""The 51 boxes of a management group as matrices (I-Risk, EUR 19320, section 2.8).
+
+Every row of G, B and the weights sums to 1, so they act on states measured from any origin. States are measured from
+the reference quality here: a group with no evidence then stays at exactly 0, with no rounding to drift on.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import expm
+
+from monitor.arrays import Array
+from monitor.site.defaults import BoxRule, Defaults
+from monitor.site.units import DAYS_A_YEAR
+from monitor.site.vocabulary import BOXES, DELIVERIES, PARAMETERS, boxes_reached
+
+EXECUTION = boxes_reached("", "execution")
+
+
+class BoxModel:
+    def __init__(self, defaults: Defaults) -> None:
+        identity = np.eye(len(BOXES))
+        own = np.diag([defaults.boxes[box.rpartition("/")[2]].own for box in BOXES])
+        inputs = _matrix(defaults, lambda rule: rule.inputs)
+        toward = _matrix(defaults, lambda rule: rule.drifts_toward)
+        outputs = np.linalg.solve(identity - (identity - own) @ inputs, own)  # G = [I − (I − K) C]⁻¹ K
+        weights = np.array([[defaults.weights[p].get(delivery, 0.0) for delivery in DELIVERIES] for p in PARAMETERS])
+        self._a_day = expm(defaults.drift_rate / DAYS_A_YEAR * (toward @ outputs - identity))
+        self._to_quality = weights @ outputs[EXECUTION]
+
+    def drift(self, states: Array, ceilings: Array) -> Array:
+        """States [..., box] a day later: ẋ = α (B y − x), and none rises past what its last audit showed."""
+        return np.minimum(ceilings, states @ self._a_day.T)
+
+    def quality(self, states: Array) -> Array:
+        """The quality [..., parameter] that states [..., box] give: m = Σ y8 · w."""
+        return np.asarray(np.einsum("...b,pb->...p", states, self._to_quality))
+
+
+def _matrix(defaults: Defaults, row_of: Callable[[BoxRule], dict[str, float]]) -> Array:
+    matrix = np.zeros((len(BOXES), len(BOXES)))
+    for row, name in enumerate(BOXES):
+        delivery, _, box = name.rpartition("/")
+        for other, share in row_of(defaults.boxes[box]).items():
+            columns = boxes_reached(delivery, other)
+            matrix[row, columns] += share / len(columns)
+    return matrix

@@ -1,0 +1,138 @@
+"""Each group's boxes, advanced day by day through audits, incidents and the inspection backlog."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Array, Ints
+from monitor.evidence.conditions import covering
+from monitor.evidence.history import History
+from monitor.evidence.records import Pairs, Records, expand
+from monitor.management.boxes import EXECUTION, BoxModel
+from monitor.site.structure import Structure
+from monitor.site.vocabulary import BEST_QUALITY, BOXES, SHARED_BOXES, boxes_reached
+
+_BACKLOG_BOXES = [BOXES.index("procedures/execution"), BOXES.index("availability/execution")]
+_BACKLOG_WINDOW = 365
+
+
+@dataclass(frozen=True, order=True)
+class Disagreement:
+    """Auditors who scored one box more than a point apart."""
+
+    group: int
+    day: int
+    box: int
+    lowest: float
+    highest: float
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """States are measured from the reference quality."""
+
+    first_day: int
+    states: Array  # [day, group, box], after the backlog's deduction
+    carried: Array  # [group, box]: the last day's states before that deduction
+    ceilings: Array  # [group, box]
+    backlog: Array  # [group]: the last day's deduction
+    last_audit: Ints  # [group, box]: 0 where there has been none
+    disagreements: list[Disagreement]  # within the audits that still hold
+
+
+def trajectory(history: History, structure: Structure, boxes: BoxModel, first_day: int) -> Trajectory:
+    """From `first_day` to the history's last."""
+    site = history.evidence.site
+    reference = site.management.reference_quality
+    shape = (len(site.management.groups), len(BOXES))
+    audits, losses = _audits(history), _incident_losses(history, structure)
+    states = np.zeros((history.today - first_day + 1, *shape))
+    state, ceilings, last_audit = np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64)
+    disagreements = []
+    for day in range(min([*audits, *losses], default=history.today + 1), history.today + 1):
+        state = boxes.drift(state, ceilings)
+        for (group, box), scores in audits.get(day, {}).items():
+            state[group, box] = ceilings[group, box] = math.fsum(scores) / len(scores) - reference
+            last_audit[group, box] = day
+            if max(scores) - min(scores) > 1 + 1e-9:
+                disagreements.append(Disagreement(group, day, box, min(scores), max(scores)))
+        for (group, box), points in losses.get(day, {}).items():
+            state[group, box] = max(-reference, state[group, box] - math.fsum(points))
+        if day >= first_day:
+            states[day - first_day] = state
+    backlog = _backlog(history, structure, first_day)
+    current = sorted(each for each in disagreements if each.day == last_audit[each.group, each.box])
+    return Trajectory(
+        first_day, less_backlog(states, backlog, reference), state, ceilings, backlog[-1], last_audit, current
+    )
+
+
+def less_backlog(states: Array, points: Array, reference: float) -> Array:
+    """States [..., box] with the backlog's points [...] taken off, down to the worst."""
+    reduced = states.copy()
+    reduced[..., _BACKLOG_BOXES] = np.maximum(-reference, states[..., _BACKLOG_BOXES] - points[..., None])
+    return reduced
+
+
+ByDayAndBox = dict[int, dict[tuple[int, int], list[float]]]
+
+
+def _audits(history: History) -> ByDayAndBox:
+    """The scores that count for each box: those of the rows that name it most exactly."""
+    audits = history.evidence.records["audits"]
+    deliveries, names = audits.text("delivery"), audits.text("box")
+    by_exactness: list[ByDayAndBox] = [defaultdict(lambda: defaultdict(list)) for _ in range(3)]
+    for row in np.flatnonzero(history.audited & (audits.text("target") == "")).tolist():
+        exactness = bool(names[row]) + (bool(deliveries[row]) and names[row] not in SHARED_BOXES)
+        scores = by_exactness[exactness][int(audits.days["date"][row])]
+        for box in boxes_reached(deliveries[row], names[row]):
+            scores[int(audits.group[row]), box].append(BEST_QUALITY * float(audits.numbers["fraction"][row]))
+    counted: ByDayAndBox = defaultdict(dict)
+    for level in by_exactness:
+        for day, scores in level.items():
+            counted[day].update(scores)
+    return counted
+
+
+def _incident_losses(history: History, structure: Structure) -> ByDayAndBox:
+    site, incidents = history.evidence.site, history.evidence.records["incidents"]
+    of_target = defaultdict(list)
+    for row, group in zip(*_target_groups(history, structure, incidents), strict=True):
+        of_target[row].append(group)
+    tiers, causes, threats = incidents.text("tier"), incidents.text("cause"), incidents.numbers["threat"]
+    losses: ByDayAndBox = defaultdict(lambda: defaultdict(list))
+    for row in np.flatnonzero(history.happened).tolist():
+        points = site.defaults.incident_points.get(tiers[row], 0.0)
+        own = [incidents.group[row]] if incidents.group[row] >= 0 else []
+        of_threat = structure.threat_groups[int(threats[row])] if threats[row] >= 0 else []
+        reached = boxes_reached(causes[row], "execution") if causes[row] else EXECUTION
+        for group in own or of_threat or of_target[row] or range(len(site.management.groups)):
+            for box in reached if points else ():
+                losses[int(incidents.days["date"][row])][int(group), box].append(points / len(reached))
+    return losses
+
+
+def _backlog(history: History, structure: Structure, first_day: int) -> Array:
+    """Points [day, group]: in proportion to the share of the year's inspections that are overdue."""
+    site, inspections = history.evidence.site, history.evidence.records["inspections"]
+    named = np.flatnonzero(inspections.group >= 0)
+    row, group = _target_groups(history, structure, inspections)
+    inherits = inspections.group[row] < 0
+    row, group = np.append(named, row[inherits]), np.append(inspections.group[named], group[inherits])
+    row, group = row[history.ordered[row]], group[history.ordered[row]]
+    late_from, done = inspections.days["due"][row] + 1 - first_day, history.done_day[row] - first_day
+    shape = (len(site.management.groups), history.today - first_day + 1)
+    overdue = covering(group, late_from, done, shape)
+    due = covering(group, late_from, np.maximum(done, late_from + _BACKLOG_WINDOW), shape)
+    return np.asarray(site.defaults.backlog_points * overdue / np.maximum(site.defaults.backlog_floor, due)).T
+
+
+def _target_groups(history: History, structure: Structure, records: Records) -> Pairs:
+    """(row, group) once for each group of the row's targets."""
+    row, subject = records.hits
+    row, group = expand(row, history.evidence.part_of_subject[subject], structure.part_groups)
+    count = max(1, len(history.evidence.site.management.groups))
+    keys = np.sort(row * count + group)
+    return np.divmod(keys[np.diff(keys, prepend=-1) > 0], count)

@@ -1,0 +1,61 @@
+"""How much each management box matters, today and after a time of drift (I-Risk, section 2.8)."""
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Array
+from monitor.management.trajectory import less_backlog
+from monitor.risk.assessment import Assessment
+from monitor.site.vocabulary import BEST_QUALITY, BOXES
+
+HORIZON_DAYS = 365
+
+# Ceilings and the cap on a barrier's effectiveness put a corner at today's state, so the slope is taken downwards.
+_NUDGE = 1e-6
+
+
+def box_importance(now: Assessment, horizon_days: int = HORIZON_DAYS) -> pd.DataFrame:
+    """A row for each group and box. Each box is changed as an audit would change it, with all else as it is today.
+
+    `worth` and `degradation` are the operating risk with the box at 10 and at 0. The `later_` columns are the same
+    after the horizon, when `later_risk` is the risk with no box changed.
+    """
+    site, boxes, management = now.model.site, now.model.boxes, now.timeline.management
+    reference, groups = site.management.reference_quality, list(site.management.groups)
+    states, ceilings = _variants(management.carried, reference), _variants(management.ceilings, reference)
+    index = pd.MultiIndex.from_product([groups, BOXES], names=["group", "box"])
+    table = pd.DataFrame({"state": (reference + management.states[-1]).ravel()}, index=index)
+    table["ceiling"] = (reference + management.ceilings).ravel()
+    for prefix, days in (("", 0), ("later_", horizon_days)):
+        for _ in range(days):
+            states = boxes.drift(states, ceilings)
+        quality = boxes.quality(less_backlog(states, management.backlog[:, None], reference))
+        risk = _risk_with_one_group_varied(now, quality)
+        unchanged = risk[:, :1]
+        nudged, worth, degradation = np.split(risk[:, 1:], 3, axis=1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            elasticity = np.where(unchanged > 0, np.log(nudged / unchanged) / np.log1p(-_NUDGE), 0.0)
+        table[f"{prefix}elasticity"] = np.round(elasticity.ravel(), 7) + 0.0
+        table[f"{prefix}worth"], table[f"{prefix}degradation"] = worth.ravel(), degradation.ravel()
+    table["later_risk"] = np.repeat(unchanged, len(BOXES))
+    table["later_state"] = (reference + less_backlog(states[:, 0], management.backlog, reference)).ravel()
+    return table
+
+
+def _variants(states: Array, reference: float) -> Array:
+    """[group, variant, box]: unchanged; then each box in turn nudged down, at its best and at its worst."""
+    unchanged = states[:, None, :]
+    changes = (unchanged - _NUDGE * (unchanged + reference), BEST_QUALITY - reference, -reference)
+    one_box = np.eye(len(BOXES), dtype=bool)
+    return np.concatenate([unchanged, *(np.where(one_box, changed, unchanged) for changed in changes)], axis=1)
+
+
+def _risk_with_one_group_varied(now: Assessment, quality: Array) -> Array:
+    """[group, variant], with the other groups at their first variant. Variants that act alike are evaluated once."""
+    risk = np.empty(quality.shape[:2])
+    for group, variants in enumerate(quality):
+        distinct, positions = np.unique(variants, axis=0, return_inverse=True)
+        scenarios = np.repeat(quality[:, 0, :, None], len(distinct), axis=2)
+        scenarios[group] = distinct.T
+        risk[group] = now.risk_under(scenarios)[positions.ravel()]
+    return risk

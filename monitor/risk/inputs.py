@@ -1,0 +1,48 @@
+"""Conditions and management quality to the inputs of the circuit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from monitor.arrays import Array
+from monitor.evidence.conditions import Conditions, Items
+from monitor.risk.formulas import degraded_pfd, incident_factor, overdue_decay
+from monitor.risk.model import Model
+
+
+def circuit_inputs(model: Model, conditions: Conditions, quality: Array) -> Array:
+    """[input, moment], for quality [group, parameter, day].
+
+    Conditions of a single moment may instead be given many qualities, and then each has a column.
+    """
+    defaults, design = model.site.defaults, model.design
+    columns = conditions.day_of_moment if conditions.score.shape[1] == quality.shape[2] else np.arange(quality.shape[2])
+    design_pfd = design.pfd(quality, conditions.work_overdue)
+    undecayed = conditions.score * design.management_factor(quality)
+    overdue = np.maximum(conditions.audit_overdue, np.where(design.is_tested[:, None], 0, conditions.work_overdue))
+    daily = degraded_pfd(design_pfd, undecayed * overdue_decay(overdue, defaults.half_life))
+    daily[~model.structure.is_leaf] = 0
+
+    baseline_loc = model.baseline_outputs[model.layout.threats, None]
+    raised = incident_factor(conditions.incidents, baseline_loc, defaults.incident_window, defaults.incident_prior)
+    inputs = np.take(model.inputs(daily, model.frequencies.at(quality) * raised), columns, axis=1)
+
+    for part, items in conditions.items.items():
+        decay = overdue_decay(np.maximum(items.overdue, overdue[part]), defaults.half_life)
+        item_pfd = np.where(items.out, 1.0, degraded_pfd(design_pfd[part], undecayed[part] * decay)[:, columns])
+        inputs[part] = _mean_of_worst(item_pfd, inputs[part], model.structure.population[part])
+    np.copyto(inputs[: len(daily)], 1.0, where=conditions.out)
+    return inputs
+
+
+def restored(conditions: Conditions) -> Conditions:
+    """The same conditions with nothing failed or impaired."""
+    items = {part: Items(each.overdue, np.zeros_like(each.out)) for part, each in conditions.items.items()}
+    return replace(conditions, out=np.zeros_like(conditions.out), items=items)
+
+
+def _mean_of_worst(item_pfd: Array, in_order: Array, population: int) -> Array:
+    """The mean over a population's worst items, where those not listed are in order."""
+    excess = np.sort(item_pfd - in_order, axis=0)[-population:]
+    # A running sum adds in one order whatever the shape, so a day gives the same digits alone as in a trend.
+    return np.minimum(in_order + np.cumsum(excess, axis=0)[-1] / population, 1.0)

@@ -1,0 +1,29 @@
+"""Limits, and the status that a value has against them."""
+
+import numpy as np
+
+from monitor.arrays import Array, Ints
+from monitor.site.schema import FrequencyLimits, RiskLimits
+from monitor.site.vocabulary import LEVELS
+
+Limits = dict[str, float]
+
+# A value that is on a limit but for rounding has reached it.
+_ROUNDING = 1e-12
+
+
+def resolve(written: RiskLimits | FrequencyLimits, baseline: float) -> Limits:
+    """The levels that are set, lowest first."""
+    return {level: limit.at(baseline) for level in LEVELS[1:] if (limit := getattr(written, level))}
+
+
+def level(values: Array, limits: Limits) -> Ints:
+    """The position in LEVELS of the highest limit that each value reaches."""
+    reached = np.zeros(np.shape(values), np.int64)
+    for name, limit in limits.items():
+        reached[~(values < limit * (1 - _ROUNDING))] = LEVELS.index(name)  # written so that NaN is never normal
+    return reached
+
+
+def status(value: float, limits: Limits) -> str:
+    return LEVELS[level(np.array([value]), limits)[0]]

@@ -1,0 +1,115 @@
+"""A site file, compiled and calibrated: ready for any number of scenarios."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from monitor.arrays import Array
+from monitor.errors import InputError, Problem
+from monitor.logic.diagram import TooLargeError
+from monitor.management.boxes import BoxModel
+from monitor.risk.bowties import compile_bowties
+from monitor.risk.design import Design, Managed
+from monitor.risk.formulas import degraded_pfd
+from monitor.risk.limits import Limits, resolve
+from monitor.site.document import Document, Location
+from monitor.site.parse import parse_site
+from monitor.site.schema import FrequencyLimits, RiskLimits
+from monitor.site.structure import Structure
+from monitor.site.vocabulary import BEST_QUALITY, PARAMETERS
+
+
+class Model:
+    def __init__(self, text: str, file: str) -> None:
+        """Raises InputError with everything that is wrong in the site file."""
+        self.text = text
+        self._document = Document(text, file)
+        self.site = site = parse_site(self._document)
+        self.structure = Structure(site)
+        self.boxes = BoxModel(site.defaults)
+        self.design = Design(site, self.structure)
+        try:
+            self.circuit, self.layout = compile_bowties(site, self.structure)
+        except TooLargeError as error:
+            raise InputError(self._document.problem(("gates",), str(error))) from None
+        self._problems: list[Problem] = []
+
+        # Calibration starts from a frequency of 1 for each share, and a probability of 1 for each stated frequency.
+        written = [1.0 if threat.frequency is None else threat.frequency for threat in site.threats.values()]
+        self.frequencies = Managed(site, written, self.structure.threat_groups, "fi")
+        self.conditional = np.array([each.probability for each in site.consequences.values()], float)[:, None]
+        self._share_out()
+        self._fit_consequences()
+
+        reference = site.management.reference_quality
+        inputs = self._as_written(0.0, BEST_QUALITY - reference, -reference)
+        outputs = self.circuit.evaluate(inputs)
+        self.baseline_inputs, self.baseline_outputs = inputs[:, 0], outputs[:, 0]
+        self.baseline, self.residual, self.worst_management = map(float, outputs[self.layout.risk[0]])
+        if not self.baseline and not self._problems:
+            self._fault(
+                ("bowties",), "the baseline risk is 0. At least one consequence needs a severity and a way to occur."
+            )
+        self.limits = self._limits(("limits",), site.limits, self.baseline)
+        self.bowtie_limits = {
+            id_: self._limits(("bowties", id_, "limits"), bowtie.limits, float(self.baseline_outputs[row]))
+            for (id_, bowtie), row in zip(site.bowties.items(), self.layout.bowties, strict=True)
+        }
+        if self._problems:
+            raise InputError(*sorted(self._problems))
+
+    def inputs(self, pfd: Array, frequency: Array) -> Array:
+        """The circuit's inputs, from each part's probability and each threat's frequency."""
+        return np.concatenate(
+            [pfd, frequency, np.broadcast_to(self.conditional, (len(self.conditional), pfd.shape[1]))]
+        )
+
+    def risk(self, inputs: Array) -> Array:
+        return np.asarray(self.circuit.evaluate(inputs, self.layout.risk)[0])
+
+    def _as_written(self, *qualities: float) -> Array:
+        """Inputs with no evidence, and every box at each of these distances from the reference quality."""
+        quality = np.broadcast_to(qualities, (len(self.site.management.groups), len(PARAMETERS), len(qualities)))
+        pfd = degraded_pfd(self.design.pfd(quality), self.design.management_factor(quality))
+        return self.inputs(np.where(self.structure.is_leaf[:, None], pfd, 0), self.frequencies.at(quality))
+
+    def _share_out(self) -> None:
+        """Turn each share into the frequency that gives it at baseline."""
+        breach = self.circuit.evaluate(self._as_written(0.0), self.layout.threats)[:, 0]
+        for number, ((id_, threat_id), threat) in enumerate(self.site.threats.items()):
+            bowtie = self.site.bowties[id_]
+            if threat.share is None or bowtie.frequency is None:
+                continue
+            place = ("bowties", id_, "threats", threat_id, "share")
+            if not bowtie.total_share:
+                self._fault(place, "the bow-tie's shares are all 0.")
+            elif threat.share and not breach[number]:
+                self._fault(place, "its barriers can never all fail, so it can have no share. Check them.")
+            else:
+                part = bowtie.frequency * threat.share / bowtie.total_share
+                self.frequencies.reference[number] = part and part / breach[number]
+
+    def _fit_consequences(self) -> None:
+        """Give each consequence with a stated frequency the conditional probability that yields it at baseline."""
+        most = self.circuit.evaluate(self._as_written(0.0), self.layout.consequences)[:, 0]
+        for number, ((bowtie, id_), consequence) in enumerate(self.site.consequences.items()):
+            if consequence.frequency is None:
+                continue
+            if consequence.frequency > most[number] * (1 + 1e-12):
+                self._fault(
+                    ("bowties", bowtie, "consequences", id_, "frequency"),
+                    f"its threats and barriers give at most {most[number]:.3g} /y, which is less than this."
+                    " Lower it, or check the barriers.",
+                )
+            else:
+                self.conditional[number] = consequence.frequency and consequence.frequency / most[number]
+
+    def _limits(self, place: Location, written: RiskLimits | FrequencyLimits, baseline: float) -> Limits:
+        limits = resolve(written, baseline)
+        for (lower, low), (higher, high) in pairwise(limits.items()):
+            if low > high:
+                self._fault((*place, higher), f"{high:.4g} is below the {lower} limit of {low:.4g}. Limits must rise.")
+        return limits
+
+    def _fault(self, place: Location, message: str) -> None:
+        self._problems.append(self._document.problem(place, message))

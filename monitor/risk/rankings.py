@@ -1,0 +1,85 @@
+"""Which barrier to improve first (Emery, Table 3), and what holds risk above its baseline."""
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Array
+from monitor.risk.assessment import Assessment
+from monitor.risk.formulas import degraded_pfd, effectiveness_of
+from monitor.risk.inputs import circuit_inputs, restored
+
+STEP = 0.10
+
+
+def rank_barriers(now: Assessment) -> pd.DataFrame:
+    """A row for each barrier, by id, the highest RBR first."""
+    model, structure = now.model, now.model.structure
+    barriers = model.site.barriers
+    parts = [structure.number[id_] for id_ in barriers]
+    put_back = circuit_inputs(model, restored(now.conditions), now.quality)[:, 0]
+    improved, designed, failed = _improved(now), _at_least_as_designed(now), np.ones(len(now.inputs))
+    within = [structure.within(part) for part in parts]
+    is_out = [bool(now.out[rows].any()) for rows in within]
+    after = now.risk_with([(rows, put_back if out else improved) for rows, out in zip(within, is_out, strict=True)])
+    cost = np.array([barrier.cost or np.nan for barrier in barriers.values()], float)
+    rbr = (now.risk - after) / STEP
+    table = pd.DataFrame(
+        {
+            "name": [model.site.label(id_) for id_ in barriers],
+            "pfd": now.pfd[parts],
+            "design_pfd": model.baseline_outputs[model.layout.parts][parts],
+            "effectiveness": now.effectiveness[parts],
+            "out": np.array(is_out, bool),
+            "cost": cost,
+            "rbr": rbr,
+            "cbr": rbr / cost * 1e6,
+            "risk_after_step": after,
+            "risk_as_designed": now.risk_with([(rows, designed) for rows in within]),
+            "risk_if_failed": now.risk_with([(np.array([part]), failed) for part in parts]),
+        },
+        index=pd.Index(list(barriers), name="id"),
+    )
+    return table.sort_values(["rbr", "risk_if_failed"], ascending=False, kind="stable")
+
+
+def drivers(now: Assessment) -> pd.DataFrame:
+    """What each part of the bow-ties, each group and each threat's incidents add to risk, the largest first.
+
+    `excess` is the risk that would go if that alone were put right. Causes overlap, so these do not add up.
+    """
+    model, site = now.model, now.model.site
+    listed = [id_ for id_ in site.parts if id_ in site.listed_parts]
+    designed = _at_least_as_designed(now)
+    part_risk = now.risk_with([(model.structure.within(model.structure.number[id_]), designed) for id_ in listed])
+
+    groups = list(site.management.groups)
+    quality = np.repeat(now.quality, len(groups), axis=2)
+    for group in range(len(groups)):
+        quality[group, :, group] = np.maximum(quality[group, :, group], 0)
+
+    no_incidents = now.inputs.copy()
+    no_incidents[model.layout.threat_inputs] = model.frequencies.at(now.quality)[:, 0]
+    raised = np.flatnonzero(no_incidents < now.inputs)
+    threat_risk = now.risk_with([(np.array([row]), no_incidents) for row in raised])
+    threats = np.array(["/".join(key) for key in site.threats], object)[raised - model.layout.threat_inputs.start]
+
+    table = pd.DataFrame(
+        {
+            "sort": ["part"] * len(listed) + ["group"] * len(groups) + ["threat"] * len(threats),
+            "id": [*listed, *groups, *threats],
+            "excess": now.risk - np.concatenate([part_risk, now.risk_under(quality), threat_risk]),
+        }
+    )
+    return table[table["excess"] > 0].sort_values("excess", ascending=False, kind="stable", ignore_index=True)
+
+
+def _improved(now: Assessment) -> Array:
+    """Each part's probability with its effectiveness one step up, as far as 1."""
+    count = len(now.model.structure.parts)
+    pfd, design = now.inputs[:count], now.model.baseline_inputs[:count]
+    effectiveness = effectiveness_of(pfd, design)
+    return np.where(effectiveness < 1, degraded_pfd(design, np.minimum(effectiveness + STEP, 1)), pfd)
+
+
+def _at_least_as_designed(now: Assessment) -> Array:
+    return np.minimum(now.inputs, now.model.baseline_inputs)

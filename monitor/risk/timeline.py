@@ -1,0 +1,75 @@
+"""Risk through time. It is a step function: it moves only when a day turns, or an outage starts or ends."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from monitor.arrays import Array, Ints
+from monitor.evidence.conditions import Conditions, conditions
+from monitor.evidence.history import History
+from monitor.management.trajectory import trajectory
+from monitor.risk.inputs import circuit_inputs
+from monitor.risk.model import Model
+
+_CELLS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class Series:
+    """Outputs of the circuit, each of which holds from its moment until the next."""
+
+    moments: Array
+    days: Ints  # the day of each moment
+    values: Array  # [output, moment]
+
+    @cached_property
+    def _first_of_day(self) -> Ints:
+        return np.flatnonzero(np.diff(self.days, prepend=0))
+
+    @property
+    def distinct_days(self) -> Ints:
+        return self.days[self._first_of_day]
+
+    @cached_property
+    def last(self) -> Array:
+        """[output, day]"""
+        return self.values[:, np.append(self._first_of_day[1:], len(self.days)) - 1]
+
+    @cached_property
+    def peak(self) -> Array:
+        """[output, day]"""
+        return np.maximum.reduceat(self.values, self._first_of_day, axis=1)
+
+
+class Timeline:
+    """A site from the start of `first_day` up to its history's moment."""
+
+    def __init__(self, model: Model, history: History, first_day: int) -> None:
+        self.model, self.history = model, history
+        self.management = trajectory(history, model.structure, model.boxes, first_day)
+        self.quality = model.boxes.quality(self.management.states).transpose(1, 2, 0)
+        midnights = history.evidence.calendar.starts_of(np.arange(first_day, history.today + 1))
+        changes = np.concatenate([history.outages.start, history.outages.end])
+        self._moments = np.union1d(midnights, changes[(changes > midnights[0]) & (changes <= history.moment)])
+        self._days = first_day + np.searchsorted(midnights, self._moments, side="right") - 1
+
+    def series(self, outputs: Ints, since: int = 0) -> Series:
+        """Those outputs at every moment from the day `since`."""
+        first = int(np.searchsorted(self._days, since))
+        values = np.empty((len(outputs), len(self._moments)))
+        step = max(64, _CELLS_AT_ONCE // self.model.circuit.input_count)
+        for start in range(first, len(self._moments), step):
+            block = slice(start, start + step)
+            values[:, block] = self.model.circuit.evaluate(circuit_inputs(self.model, *self._state(block)), outputs)
+        return Series(self._moments[first:], self._days[first:], values[:, first:])
+
+    def present(self) -> tuple[Conditions, Array]:
+        """The conditions and the quality of management at the last moment."""
+        return self._state(slice(-1, None))
+
+    def _state(self, block: slice) -> tuple[Conditions, Array]:
+        days = self._days[block]
+        first, last = days[[0, -1]] - self.management.first_day
+        found = conditions(self.history, self.model.structure, self._moments[block], days)
+        return found, self.quality[:, :, first : last + 1]

@@ -1,0 +1,43 @@
+"""The site's parts by number, and which lie under which."""
+
+from functools import cached_property
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from monitor.arrays import Ints
+from monitor.site.schema import Barrier, Site
+
+
+class Structure:
+    def __init__(self, site: Site) -> None:
+        self.ids = list(site.parts)
+        self.parts = list(site.parts.values())
+        self.number = {id_: number for number, id_ in enumerate(self.ids)}
+        self.inputs = [[self.number[id_] for id_ in part.inputs] for part in self.parts]
+        self.is_leaf = np.array([not inputs for inputs in self.inputs], bool)
+        self.population = np.array([p.population if isinstance(p, Barrier) else 1 for p in self.parts], np.int64)
+        self.audit_every = np.array([part.audit_every or np.inf for part in self.parts], float)
+        groups = {id_: number for number, id_ in enumerate(site.management.groups)}
+        self.part_groups = [sorted({groups[id_] for id_ in part.group}) for part in self.parts]
+        self.threat_groups = [sorted({groups[id_] for id_ in threat.group}) for threat in site.threats.values()]
+        self._within: dict[int, Ints] = {}
+
+    @cached_property
+    def bottom_up(self) -> list[int]:
+        return list(TopologicalSorter(dict(enumerate(self.inputs))).static_order())
+
+    def within(self, part: int) -> Ints:
+        """A part and everything under it."""
+        if part not in self._within:
+            found, waiting = {part}, [part]
+            while waiting:
+                fresh = set(self.inputs[waiting.pop()]) - found
+                found |= fresh
+                waiting += fresh
+            self._within[part] = np.array(sorted(found), np.int64)
+        return self._within[part]
+
+    def leaves(self, part: int) -> Ints:
+        within = self.within(part)
+        return within[self.is_leaf[within]]

@@ -1,0 +1,103 @@
+"""Everything that is known of one site at one moment: what commands print and screens show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from monitor.evidence.reading import Rejection, no_rows
+from monitor.evidence.records import Evidence
+from monitor.risk.assessment import Assessment
+from monitor.risk.box_importance import box_importance
+from monitor.risk.limits import level
+from monitor.risk.model import Model
+from monitor.risk.rankings import drivers, rank_barriers
+from monitor.site.units import SECONDS_A_DAY
+from monitor.site.vocabulary import COLUMNS, LEVELS
+from monitor.sources import FeedState
+
+
+@dataclass(frozen=True)
+class FeedCounts:
+    accepted: int  # distinct rows in use, unmapped ones included
+    rejected: list[Rejection]
+    unmapped: "pd.Series[int]"  # rows for each target that matches nothing, the commonest first
+
+
+class Results:
+    """A model and its evidence at one moment. Each result is worked out when it is first asked for."""
+
+    def __init__(self, model: Model, evidence: Evidence, moment: float) -> None:
+        self.model, self.site, self.evidence = model, model.site, evidence
+        self.now = Assessment(model, evidence, moment)
+        self.day = date.fromordinal(self.now.history.today)
+
+    @cached_property
+    def barriers(self) -> pd.DataFrame:
+        return rank_barriers(self.now)
+
+    @cached_property
+    def boxes(self) -> pd.DataFrame:
+        return box_importance(self.now)
+
+    @cached_property
+    def drivers(self) -> pd.DataFrame:
+        return drivers(self.now)
+
+    @cached_property
+    def trend(self) -> pd.DataFrame:
+        """A row for each day from the site's start. Its status is that of its peak."""
+        series = self.now.trend
+        started = series.distinct_days >= self.site.start.toordinal()
+        dates = pd.date_range(self.site.start, periods=started.sum(), name="date", unit="s")
+        last, peak = series.last[0, started], series.peak[0, started]
+        status = np.array(LEVELS)[level(peak, self.model.limits)]
+        return pd.DataFrame({"operating_risk": last, "peak": peak, "status": status}, index=dates)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Results, with what must be shown beside them."""
+
+    results: Results
+    feeds: Sequence[FeedState]
+    counts: Sequence[FeedCounts]
+    moment: float  # when the results were last known to hold
+    site_file_errors: Sequence[str] = ()  # while there are any, the model is the last good one
+
+    def is_stale(self, state: FeedState) -> bool:
+        if state.feed.stale_after is None:
+            return False
+        heard = min(state.pulled_at or 0, state.modified_at or 0)
+        return self.moment - heard > state.feed.stale_after * SECONDS_A_DAY
+
+
+def gather(model: Model, feeds: Sequence[FeedState]) -> tuple[Evidence, list[FeedCounts]]:
+    """The feeds' rows as one body of evidence, and what became of each feed's share."""
+    rows = {
+        kind: pd.concat([no_rows(kind), *(s.reading.rows for s in feeds if s.feed.kind == kind)], ignore_index=True)
+        for kind in COLUMNS
+    }
+    evidence = Evidence(model.site, rows)
+    counts, taken = [], dict.fromkeys(COLUMNS, 0)
+    for state in feeds:
+        kind, records = state.feed.kind, evidence.records[state.feed.kind]
+        own = np.zeros(len(records.rows), bool)
+        own[taken[kind] : taken[kind] + len(state.reading.rows)] = True
+        taken[kind] += len(state.reading.rows)
+        in_use, unmapped = own & records.usable, np.zeros_like(own)
+        if kind == "inspections":
+            in_use &= records.text("result") != "cancelled"
+            unmapped = in_use & ~records.mapped
+        rejected = sorted([*state.reading.rejected, *records.rejections(COLUMNS[kind], own)])
+        tags = records.rows["target"][unmapped].value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        counts.append(FeedCounts(int(in_use.sum()), rejected, tags))
+    return evidence, counts
+
+
+def take_snapshot(model: Model, feeds: Sequence[FeedState], moment: float) -> Snapshot:
+    evidence, counts = gather(model, feeds)
+    return Snapshot(Results(model, evidence, moment), feeds, counts, moment)

@@ -1,0 +1,106 @@
+"""Reading a site's folder: its site file, and the files of its feeds."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from connectors.encoding import decode
+from connectors.files import Content, find_files, take, to_table
+from connectors.table import SourceError
+from monitor.errors import InputError, Problem
+from monitor.evidence.merging import merge
+from monitor.evidence.reading import Reading, expectation, read_table
+from monitor.risk.model import Model
+from monitor.site.schema import Feed, Site
+
+SITE_FILE = "site.yaml"
+
+
+@dataclass(frozen=True)
+class Export:
+    """What a feed's source holds at one moment, not yet read."""
+
+    contents: list[Content]
+
+    @property
+    def modified(self) -> float:
+        return max(content.modified for content in self.contents)
+
+    def digest(self) -> str:
+        digest = hashlib.sha256()
+        for content in self.contents:
+            digest.update(f"{content.name!r} {len(content.data)}".encode())
+            digest.update(content.data)
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class FeedState:
+    """A feed's evidence, and how its last pull went. Times are seconds since 1970."""
+
+    feed: Feed
+    reading: Reading
+    pulled_at: float | None  # the last pull that succeeded
+    modified_at: float | None  # when the source was last written
+    error: str = ""
+    departed: pd.DataFrame = field(default_factory=pd.DataFrame)  # rows in use that are no longer exported
+
+
+def site_folder(path: Path) -> Path:
+    """A site is named by its folder, or by the site file in it."""
+    return path.parent if path.name == SITE_FILE and not path.is_dir() else path
+
+
+def read_site_text(folder: Path) -> str:
+    file = str(folder / SITE_FILE)
+    try:
+        return decode(take(folder, SITE_FILE).data)
+    except SourceError as error:
+        advice = "" if Path(file).exists() else " Name a site's folder, or make one with `riskmon init`."
+        raise InputError(Problem(file, 0, f"{error}{advice}")) from None
+
+
+def load_model(folder: Path) -> Model:
+    return Model(read_site_text(folder), str(folder / SITE_FILE))
+
+
+def fetch(folder: Path, feed: Feed) -> Export:
+    name = feed.path
+    try:
+        contents = []
+        for name in find_files(folder, feed.path):
+            contents.append(take(folder, name))
+    except SourceError as error:
+        raise _unreadable(feed, name, error) from None
+    return Export(contents)
+
+
+def read_export(site: Site, feed: Feed, export: Export) -> Reading:
+    expected = expectation(site, feed)
+    readings = []
+    for content in export.contents:
+        try:
+            readings.append(read_table(to_table(content.data, expected), feed, content.name))
+        except SourceError as error:
+            raise _unreadable(feed, content.name, error) from None
+    return merge(site, feed.kind, readings)
+
+
+def read_feeds(folder: Path, site: Site, now: float) -> list[FeedState]:
+    """Every feed as it is now. Raises InputError naming each that cannot be read."""
+    states, problems = [], []
+    for feed in site.feeds:
+        try:
+            export = fetch(folder, feed)
+            states.append(FeedState(feed, read_export(site, feed, export), now, export.modified))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return states
+
+
+def _unreadable(feed: Feed, name: str, error: SourceError) -> InputError:
+    return InputError(Problem(name, error.line, f"the {feed.kind} feed cannot be read: {error}"))
