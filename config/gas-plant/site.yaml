@@ -291,7 +291,7 @@ bowties:
     # 80 % of the QRA's 1.16e-2 /y. The paper prints that product as 9.6e-3.
     frequency: 9.28e-3 /y
 
-    # C01 to C18. The published shares add up to 98.8, and riskmon warns that it scales them to 100.
+    # C01 to C18. The published shares add up to 98.8, and are scaled to 100.
     threats:
       start-up:
         name: Start-up after maintenance

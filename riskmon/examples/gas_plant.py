@@ -17,16 +17,16 @@ BUDGET_RESTORED = 170
 BACKLOG_CLEARED = 95
 BYPASS = 62
 
-_SHARE_PUT_OFF = 0.6  # of the jobs that fall due while the budget is cut
+_SHARE_PUT_OFF = 0.8  # of the jobs that fall due while the budget is cut
 
 _BARRIER_FINDINGS: dict[str, Scores] = {
     "permit": {STAFF_LEAVE: 55, POSTS_FILLED: 75, STAFF_TRAINED: 88},
     "change-control": {STAFF_LEAVE: 50, POSTS_FILLED: 70, STAFF_TRAINED: 85},
-    "contractors": {130: 85},
+    "contractors": {84: 85},
     "emergency-plan": {48: 75},
     "gas-sampling": {35: 80},
     "ignition-control": {110: 88},
-    "fire-protection": {140: 90},
+    "fire-protection": {73: 90},
 }
 
 _MANAGEMENT_FINDINGS: dict[str, dict[str, Scores]] = {
@@ -106,7 +106,7 @@ def _inspections(diary: Diary) -> None:
 
 
 def _under_the_cut(diary: Diary, job: Job) -> Job:
-    """Some work waits until the budget is restored, and is then caught up with, the oldest first."""
+    """Most work waits until the budget is restored, and is then caught up with, the oldest first."""
     if not BUDGET_CUT >= job.due > BUDGET_RESTORED or diary.chance("put off", job.tag, job.due) > _SHARE_PUT_OFF:
         return job
     place_in_queue = (BUDGET_CUT - job.due) / (BUDGET_CUT - BUDGET_RESTORED)
@@ -120,7 +120,9 @@ def _incidents(diary: Diary) -> None:
         STAFF_LEAVE, 4, "Permit coordinator and two senior engineers left", cause="competence", group="operations"
     )
     diary.incident(548, near_miss, "Permit issued for the wrong filter", cause="competence", threat="opening-up")
-    diary.incident(BUDGET_CUT, 4, "Inspection budget cut by more than half", cause="conflict", group="maintenance")
+    diary.incident(
+        BUDGET_CUT, 4, "Inspection budget cut, most routine work put off", cause="conflict", group="maintenance"
+    )
     diary.incident(236, 3, "Wall thinning found on a late inspection", cause="conflict", threat="corrosion")
     diary.incident(BUDGET_RESTORED, 4, "Backlog review: inspection budget restored", group="maintenance")
     diary.incident(27, near_miss, "Scaffold clip dropped beside a gas line", threat="dropped-object")
