@@ -12,7 +12,8 @@ from monitor.evidence.reading import Rejection, no_rows
 from monitor.evidence.records import Evidence
 from monitor.risk.assessment import Assessment
 from monitor.risk.box_importance import box_importance
-from monitor.risk.limits import level
+from monitor.risk.changes import StatusChange, status_changes
+from monitor.risk.limits import level, status
 from monitor.risk.model import Model
 from monitor.risk.rankings import drivers, rank_barriers
 from monitor.site.units import SECONDS_A_DAY
@@ -25,6 +26,19 @@ class FeedCounts:
     accepted: int  # distinct rows in use, unmapped ones included
     rejected: list[Rejection]
     unmapped: "pd.Series[int]"  # rows for each target that matches nothing, the commonest first
+    departed: pd.DataFrame  # rows in use that are no longer exported
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A bow-tie's loss of containment, per year."""
+
+    id: str
+    name: str
+    frequency: float
+    peak: float
+    baseline: float
+    status: str | None  # None where it has no limits
 
 
 class Results:
@@ -48,6 +62,34 @@ class Results:
         return drivers(self.now)
 
     @cached_property
+    def losses(self) -> list[Loss]:
+        layout, limits = self.model.layout, self.model.bowtie_limits
+        figures = (self.now.outputs[layout.bowties], self.now.peaks[1:], self.model.baseline_outputs[layout.bowties])
+        return [
+            Loss(
+                id_,
+                bowtie.name or id_,
+                float(now),
+                float(peak),
+                float(baseline),
+                status(now, limits[id_]) if limits[id_] else None,
+            )
+            for (id_, bowtie), now, peak, baseline in zip(self.site.bowties.items(), *figures, strict=True)
+        ]
+
+    @cached_property
+    def status_changes(self) -> list[StatusChange]:
+        return status_changes(self.now) if self.day >= self.site.start else []
+
+    @cached_property
+    def next_change(self) -> float:
+        """The first later instant at which the same evidence could give another result."""
+        history = self.now.history
+        instants = [times for records in self.evidence.records.values() for times in records.instants.values()]
+        midnight = self.evidence.calendar.start_of(history.today + 1)
+        return min(float(times[times > history.moment].min(initial=midnight)) for times in instants)
+
+    @cached_property
     def trend(self) -> pd.DataFrame:
         """A row for each day from the site's start. Its status is that of its peak."""
         series = self.now.trend
@@ -69,10 +111,8 @@ class Snapshot:
     site_file_errors: Sequence[str] = ()  # while there are any, the model is the last good one
 
     def is_stale(self, state: FeedState) -> bool:
-        if state.feed.stale_after is None:
-            return False
-        heard = min(state.pulled_at or 0, state.modified_at or 0)
-        return self.moment - heard > state.feed.stale_after * SECONDS_A_DAY
+        limit = state.feed.stale_after
+        return limit is not None and self.moment - state.heard_at > limit * SECONDS_A_DAY
 
 
 def gather(model: Model, feeds: Sequence[FeedState]) -> tuple[Evidence, list[FeedCounts]]:
@@ -92,9 +132,12 @@ def gather(model: Model, feeds: Sequence[FeedState]) -> tuple[Evidence, list[Fee
         if kind == "inspections":
             in_use &= records.text("result") != "cancelled"
             unmapped = in_use & ~records.mapped
-        rejected = sorted([*state.reading.rejected, *records.rejections(COLUMNS[kind], own)])
+        # A stored row that no longer fits the site is rejected again from its file, if it is still there.
+        from_files = {(each.cause, each.text) for each in state.reading.rejected}
+        unfit = [each for each in records.rejections(COLUMNS[kind], own) if (each.cause, each.text) not in from_files]
         tags = records.rows["target"][unmapped].value_counts().sort_index().sort_values(ascending=False, kind="stable")
-        counts.append(FeedCounts(int(in_use.sum()), rejected, tags))
+        departed = state.reading.rows[in_use[own] & (False if state.departed is None else state.departed)]
+        counts.append(FeedCounts(int(in_use.sum()), sorted(state.reading.rejected + unfit), tags, departed))
     return evidence, counts
 
 

@@ -1,14 +1,13 @@
 """Reading a site's folder: its site file, and the files of its feeds."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-
-import pandas as pd
 
 from connectors.encoding import decode
 from connectors.files import Content, find_files, take, to_table
 from connectors.table import SourceError
+from monitor.arrays import Flags
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
 from monitor.evidence.reading import Reading, expectation, read_table
@@ -45,7 +44,13 @@ class FeedState:
     pulled_at: float | None  # the last pull that succeeded
     modified_at: float | None  # when the source was last written
     error: str = ""
-    departed: pd.DataFrame = field(default_factory=pd.DataFrame)  # rows in use that are no longer exported
+    departed: Flags | None = None  # for each row, whether it has left the export
+    revision: int = 0  # in the store, this changes whenever the rows do
+
+    @property
+    def heard_at(self) -> float:
+        """When the source was last both readable and freshly written."""
+        return min(self.pulled_at or 0, self.modified_at or 0)
 
 
 def site_folder(path: Path) -> Path:
@@ -90,7 +95,8 @@ def read_export(site: Site, feed: Feed, export: Export) -> Reading:
 
 def read_feeds(folder: Path, site: Site, now: float) -> list[FeedState]:
     """Every feed as it is now. Raises InputError naming each that cannot be read."""
-    states, problems = [], []
+    states = []
+    problems: list[Problem] = []
     for feed in site.feeds:
         try:
             export = fetch(folder, feed)

@@ -1,13 +1,13 @@
 """One cell of a feed to its standard text. A cell that cannot be read raises ValueError with the cause."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from monitor.arrays import Texts
+from monitor.arrays import Flags, Texts
 from monitor.errors import suggestion
 from monitor.evidence.dates import iso_text
 from monitor.site.vocabulary import BOX_NUMBERS, DELIVERIES, fold_word
@@ -63,6 +63,11 @@ def each_distinct(texts: Texts, convert: Callable[[str], object], dtype: type = 
     codes, distinct = pd.factorize(texts)
     converted: np.ndarray = np.fromiter(map(convert, distinct), dtype, len(distinct))
     return converted[codes]
+
+
+def among(texts: Texts, wanted: Iterable[str]) -> Flags:
+    """Which texts are wanted. NumPy's `isin` would compare every pair."""
+    return np.fromiter(map(set(wanted).__contains__, texts), bool, len(texts))
 
 
 def _score(text: str, notation: Notation) -> str:

@@ -84,7 +84,7 @@ def _days_overdue(rows: Ints, due: Ints, done: Ints, row_count: int, span: Ints)
     oldest = np.full((row_count, len(span)), NEVER, np.int64)
     np.minimum.at(oldest, (rows, np.minimum(done - 1, span[-1]) - span[0]), due)
     oldest = np.minimum.accumulate(oldest[:, ::-1], axis=1)[:, ::-1]
-    return np.maximum(span - oldest, 0).astype(float)
+    return np.asarray(np.maximum(span - oldest, 0), float)
 
 
 def _audits(history: History, structure: Structure, span: Ints) -> tuple[Array, Array]:

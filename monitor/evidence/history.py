@@ -63,7 +63,7 @@ class History:
         rows = pd.DataFrame({"part": self.evidence.part_of_subject[subject], "day": audits.days["date"][row]})
         rows["weight"], rows["points"] = weight, weight * fraction
         # Summing in sorted order makes even the last digit independent of the order of the rows.
-        sums = rows.sort_values(list(rows)).groupby(["part", "day"], as_index=False).sum()
+        sums = rows.sort_values(list(rows.columns)).groupby(["part", "day"], as_index=False).sum()
         return Scores(sums["part"].to_numpy(), sums["day"].to_numpy(), (sums["points"] / sums["weight"]).to_numpy())
 
     def _late_work(self, inspections: Records) -> LateWork:

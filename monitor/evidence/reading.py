@@ -14,6 +14,7 @@ from monitor.evidence.cells import (
     DATE_COLUMNS,
     NUMBER_COLUMNS,
     Notation,
+    among,
     each_distinct,
     shows_decimal_comma,
     standard_text,
@@ -82,8 +83,7 @@ def read_table(table: Table, feed: Feed, file: str) -> Reading:
 
     kept = np.ones(len(padded), bool)
     for header, words in feed.where.items():
-        wanted = set(map(fold, words))
-        kept &= np.isin(each_distinct(source(_find(table, header)[0]), fold), list(wanted))
+        kept &= among(each_distinct(source(_find(table, header)[0]), fold), map(fold, words))
     kept |= causes != ""  # their cells may have shifted, so the filter proves nothing
 
     blank = np.full(len(padded), "", object)

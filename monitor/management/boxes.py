@@ -30,7 +30,7 @@ class BoxModel:
 
     def drift(self, states: Array, ceilings: Array) -> Array:
         """States [..., box] a day later: ẋ = α (B y − x), and none rises past what its last audit showed."""
-        return np.minimum(ceilings, states @ self._a_day.T)
+        return np.asarray(np.minimum(ceilings, states @ self._a_day.T))
 
     def quality(self, states: Array) -> Array:
         """The quality [..., parameter] that states [..., box] give: m = Σ y8 · w."""

@@ -68,7 +68,7 @@ class Managed:
         self._influence = _Influence(groups, [parameter or PARAMETERS[0]] * len(groups))
 
     def at(self, quality: Array) -> Array:
-        return self.reference * np.exp(self._slope * self._influence.of(quality))
+        return np.asarray(self.reference * np.exp(self._slope * self._influence.of(quality)))
 
 
 def _line(site: schema.Site, value: float | Range | None, parameter: str | None) -> tuple[float, float]:

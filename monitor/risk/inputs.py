@@ -45,4 +45,4 @@ def _mean_of_worst(item_pfd: Array, in_order: Array, population: int) -> Array:
     """The mean over a population's worst items, where those not listed are in order."""
     excess = np.sort(item_pfd - in_order, axis=0)[-population:]
     # A running sum adds in one order whatever the shape, so a day gives the same digits alone as in a trend.
-    return np.minimum(in_order + np.cumsum(excess, axis=0)[-1] / population, 1.0)
+    return np.asarray(np.minimum(in_order + np.cumsum(excess, axis=0)[-1] / population, 1.0))

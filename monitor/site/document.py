@@ -47,15 +47,14 @@ class Document:
         """A problem at the deepest part of `location` that the file has."""
         node, line = self.data, 1
         for step in location:
-            if isinstance(node, Mapping) and isinstance(step, str) and step in node:
-                node, line = node[step], node.lines[step]
-            elif isinstance(node, Items) and isinstance(step, int) and step < len(node):
-                node, line = node[step], node.lines[step]
+            if step in node if isinstance(node, Mapping) else isinstance(node, Items) and step in range(len(node)):
+                parent: Any = node
+                node, line = parent[step], parent.lines[step]
         path = ".".join(step for step in location if isinstance(step, str))
         return Problem(self.file, line, f"{path}: {message}" if path else message)
 
     def _read(self, events: Iterator[Any]) -> Any:
-        documents = []
+        documents: list[Any] = []
         for event in events:
             if isinstance(event, yaml.DocumentStartEvent):
                 value = self._value(next(events), events, depth=0)

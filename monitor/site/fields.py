@@ -8,8 +8,15 @@ from functools import cache
 from typing import Annotated, Any
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo
-from pydantic import model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
 from monitor.errors import suggestion
 from monitor.site import units
@@ -106,7 +113,7 @@ def _id(text: str) -> str:
     return text
 
 
-def _day(text: object) -> date:
+def iso_day(text: object) -> date:
     try:
         day = date.fromisoformat(str(text))
     except ValueError:
@@ -130,7 +137,7 @@ may_be_blank = BeforeValidator(lambda data: {} if data is None else data)
 
 Id = Annotated[str, AfterValidator(_id)]
 SiteId = Annotated[str, AfterValidator(_site_id)]
-Day = Annotated[date, PlainValidator(_day)]
+Day = Annotated[date, PlainValidator(iso_day)]
 Zone = Annotated[str, AfterValidator(lambda word: _member(word, "time zone", _zones()))]
 Number = Annotated[float, PlainValidator(units.number)]
 Positive = Annotated[float, PlainValidator(positive(units.number))]

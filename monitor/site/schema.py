@@ -1,5 +1,6 @@
 """The keys of the site file. Rules that join several keys are in `rules`."""
 
+import json
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -215,8 +216,18 @@ class Feed(Named):
     decimal: Annotated[str, one_of("decimal sign", ("comma", "point"))] | None = None
 
     @property
+    def source(self) -> str:
+        return self.path
+
+    @property
     def label(self) -> str:
-        return self.name or f"{self.kind} ({self.path})"
+        return self.name or f"{self.kind} ({self.source})"
+
+    @property
+    def reading_settings(self) -> str:
+        """All that decides which rows the source gives, as one comparable text."""
+        keys = {"sheet", "encoding", "columns", "values", "where", "fill", "dates", "decimal"}
+        return json.dumps(self.model_dump(include=keys, by_alias=True, exclude_defaults=True), sort_keys=True)
 
 
 def _format(written: str) -> str:

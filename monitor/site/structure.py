@@ -40,4 +40,4 @@ class Structure:
 
     def leaves(self, part: int) -> Ints:
         within = self.within(part)
-        return within[self.is_leaf[within]]
+        return within.compress(self.is_leaf[within])

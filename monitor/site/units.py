@@ -10,8 +10,15 @@ SECONDS_A_DAY = 86_400
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0, "mo": 730.0, "y": 8760.0}
 _SPELLINGS = {
     **{unit: unit for unit in _HOURS},
-    **{"second": "s", "minute": "min", "hr": "h", "hour": "h", "day": "d", "week": "w"},
-    **{"month": "mo", "yr": "y", "year": "y"},
+    "second": "s",
+    "minute": "min",
+    "hr": "h",
+    "hour": "h",
+    "day": "d",
+    "week": "w",
+    "month": "mo",
+    "yr": "y",
+    "year": "y",
 }
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
 

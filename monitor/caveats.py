@@ -1,0 +1,118 @@
+"""What a reader must know before trusting a site's number. Missing evidence never looks safe."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from monitor import wording
+from monitor.site.vocabulary import BOXES
+from monitor.snapshot import Results, Snapshot
+
+_SHARE_TOLERANCE = 0.5
+
+
+@dataclass(frozen=True)
+class Caveat:
+    text: str
+    serious: bool = False  # evidence is missing, so risk may be higher than shown
+
+
+def caveats(snapshot: Snapshot) -> list[Caveat]:
+    found = [
+        *_about_feeds(snapshot),
+        *_future_rows(snapshot),
+        *_about_evidence(snapshot.results),
+        *_about_model(snapshot.results),
+    ]
+    if snapshot.site_file_errors:
+        first, *others = snapshot.site_file_errors
+        more = f" (and {len(others)} more)" if others else ""
+        found.insert(0, Caveat(f"The site file has errors, so the last good model is in use. {first}{more}", True))
+    return sorted(found, key=lambda caveat: not caveat.serious)
+
+
+def never_audited(results: Results) -> list[str]:
+    """The ids of the barriers that no audit has reached."""
+    structure = results.model.structure
+    audited = np.zeros(len(structure.parts), bool)
+    for part in np.unique(results.now.history.scores.part).tolist():
+        audited[structure.within(part)] = True
+    return [id_ for id_ in results.site.barriers if not audited[structure.leaves(structure.number[id_])].all()]
+
+
+def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
+    if not snapshot.feeds:
+        yield Caveat("The site has no feeds, so this is the model as written and not the plant as it is.", True)
+    for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True):
+        feed = state.feed.label
+        if state.error:
+            kept = "Its earlier evidence is in use." if state.pulled_at else "None of its evidence is counted."
+            yield Caveat(f"The feed {feed} is failing. {kept} {state.error}", True)
+        if snapshot.is_stale(state) and state.heard_at:
+            age = wording.span(snapshot.moment - state.heard_at)
+            yield Caveat(f"The feed {feed} is stale: nothing new has come for {age}.", True)
+        if counts.rejected:
+            first = counts.rejected[0]
+            rows = wording.count(len(counts.rejected), "rejected row")
+            yield Caveat(f"The feed {feed} has {rows}, not counted. {first.file}:{first.line}: {first.cause}", True)
+        if len(counts.unmapped):
+            rows, tags = wording.count(counts.unmapped.sum(), "row"), wording.some(list(counts.unmapped.index), 3)
+            everything = counts.unmapped.sum() == counts.accepted
+            yield Caveat(f"The feed {feed} has {rows} whose target matches no barrier: {tags}.", bool(everything))
+        if len(counts.departed):
+            rows = wording.count(len(counts.departed), "row")
+            yield Caveat(f"The feed {feed} has {rows} no longer exported, still counted as last seen.")
+        yield from map(Caveat, state.reading.notes)
+
+
+def _about_evidence(results: Results) -> Iterator[Caveat]:
+    site, management = results.site, results.now.timeline.management
+    if barriers := never_audited(results):
+        names = wording.some([site.label(id_) for id_ in barriers])
+        yield Caveat(f"{wording.count(len(barriers), 'barrier')} never audited, and taken as scoring 100%: {names}.")
+    groups = [group.name or id_ for id_, group in site.management.groups.items()]
+    if unaudited := [name for name, days in zip(groups, management.last_audit, strict=True) if not days.any()]:
+        yield Caveat(f"Management never audited, and taken at its reference quality: {wording.some(unaudited)}.")
+    for group, day in sorted({(each.group, each.day) for each in management.disagreements}):
+        boxes = [BOXES[each.box] for each in management.disagreements if (each.group, each.day) == (group, day)]
+        when = wording.day(date.fromordinal(day))
+        yield Caveat(f"Auditors of {groups[group]} on {when} are over a point apart on {wording.some(boxes, 3)}.")
+
+
+def _about_model(results: Results) -> Iterator[Caveat]:
+    site, structure = results.site, results.model.structure
+    if "timezone" not in site.model_fields_set:
+        yield Caveat("The site file gives no `timezone`, so days are counted in UTC.")
+    if "limits" not in site.model_fields_set:
+        yield Caveat("The site file gives no `limits`, so 2×, 5× and 10× the baseline are used. Set your own.")
+    for id_, bowtie in site.bowties.items():
+        if bowtie.frequency is not None and not bowtie.total_share:
+            yield Caveat(f"The frequency of the bow-tie {id_} is not used, since none of its threats has a share.")
+        elif bowtie.total_share and abs(bowtie.total_share - 100) > _SHARE_TOLERANCE + 1e-9:
+            yield Caveat(f"The shares of the bow-tie {id_} sum to {bowtie.total_share:g}, and are scaled to 100.")
+        if not bowtie.consequences:
+            yield Caveat(f"The bow-tie {id_} has no consequences, so it adds nothing to operating risk.")
+    used = np.zeros(len(structure.parts), bool)
+    for id_ in site.listed_parts:
+        used[structure.within(structure.number[id_])] = True
+    if idle := [id_ for id_ in site.barriers if not used[structure.number[id_]]]:
+        yield Caveat(f"On no bow-tie, so their condition does not change risk: {wording.some(idle)}.")
+
+
+def _future_rows(snapshot: Snapshot) -> list[Caveat]:
+    """Rows that report something as done after the moment of their pull: most often a slip in the year."""
+    found = []
+    for kind, column in (("audits", "date"), ("inspections", "done"), ("incidents", "date")):
+        records = snapshot.results.evidence.records[kind]
+        pulled = max((state.pulled_at or 0 for state in snapshot.feeds if state.feed.kind == kind), default=0)
+        instants = records.instants[column]
+        later = records.rows[records.usable & np.isfinite(instants) & (instants > max(pulled, snapshot.moment))]
+        if len(later):
+            first = later.sort_values(["file", "line"]).iloc[0]
+            place = f"{first['file']}:{first['line']}: {column} is {first[column]}"
+            found.append(
+                Caveat(f"{wording.count(len(later), 'row')} of {kind} dated in the future, not yet counted. {place}.")
+            )
+    return found

@@ -1,0 +1,157 @@
+"""One site's cycle: take up its site file, pull its feeds, and recompute and store what has changed."""
+
+import logging
+import threading
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+
+from monitor.errors import InputError, Problem
+from monitor.risk.model import Model
+from monitor.site.schema import Feed
+from monitor.snapshot import Snapshot, take_snapshot
+from monitor.sources import SITE_FILE, fetch, read_export, read_site_text
+from monitor.store import models, pulls
+from monitor.store.database import Store, StoreError
+from monitor.store.results import save_results
+
+log = logging.getLogger("riskmon")
+
+_RELEASE = version("riskmon")
+
+
+class Watch:
+    """Keeps one site up to date. Readers take `snapshot`, which is replaced whole and never changed."""
+
+    def __init__(self, store: Store, folder: Path, claimed: Callable[[str, "Watch"], Path | None]) -> None:
+        self.folder = folder
+        self.model: Model | None = None
+        self.snapshot: Snapshot | None = None
+        self.site_file_errors: list[str] = []
+        self.failure = ""  # why the last cycle could not finish
+        self._store, self._claimed = store, claimed
+        self._version = models.Version(0, "", [])
+        self._refused = ""
+        self._unsaved = False
+        self._lock = threading.Lock()
+
+    @property
+    def feeds(self) -> dict[int, Feed]:
+        """By their ids in the store."""
+        return dict(zip(self._version.feed_ids, self.model.site.feeds, strict=False)) if self.model else {}
+
+    def cycle(self, clock: Callable[[], float], pull: Collection[int] | None = None) -> None:
+        """Pull the feeds with these ids, or all of them. Never raises: what went wrong is kept for the screens."""
+        with self._lock:
+            try:
+                now = clock()
+                new_model = self._take_up_site_file(now)
+                for feed_id, feed in self.feeds.items():
+                    if new_model or pull is None or feed_id in pull:
+                        self._pull(pulls.Pull(feed_id, feed, now))
+                self._recompute(now)
+                self.failure = ""
+            except Exception as error:
+                failure = str(error) if isinstance(error, StoreError) else f"{type(error).__name__}: {error}"
+                if failure != self.failure:
+                    log.error(
+                        "%s: the cycle failed: %s", self.folder, failure, exc_info=log.isEnabledFor(logging.DEBUG)
+                    )
+                self.failure = failure
+
+    def _take_up_site_file(self, now: float) -> bool:
+        """Says whether the model has changed. A wrong site file leaves the last good one in use."""
+        file, text = str(self.folder / SITE_FILE), ""
+        model = None
+        try:
+            text = read_site_text(self.folder)
+            if text and text == self._refused:
+                return False
+            if self.model is None or text != self.model.text:
+                model = self._unclaimed(Model(text, file))
+            self.site_file_errors, self._refused = [], ""
+        except InputError as error:
+            model = self._last_good(file) if self.model is None else None
+            errors = [str(problem) for problem in error.problems]
+            if errors != self.site_file_errors:
+                log.error("%s%s", error, "\nThe last good model stays in use." if model or self.model else "")
+            self.site_file_errors, self._refused = errors, text
+        if model:
+            with self._store.writing() as connection:
+                self._version = models.adopt(connection, model, self.folder, now)
+            self.model = model
+        return model is not None
+
+    def _unclaimed(self, model: Model) -> Model:
+        if other := self._claimed(model.site.id, self):
+            message = f"the id '{model.site.id}' is also that of the site in {other}. Give each site its own."
+            raise InputError(Problem(str(self.folder / SITE_FILE), 0, message))
+        return model
+
+    def _last_good(self, file: str) -> Model | None:
+        with self._store.reading() as connection:
+            site_id = models.site_in(connection, self.folder)
+            stored = models.latest_version(connection, site_id) if site_id else None
+        if stored is None or site_id is None or self._claimed(site_id, self):
+            return None
+        return Model(stored.text, file)
+
+    def _pull(self, pull: pulls.Pull) -> None:
+        assert self.model
+        try:
+            export = fetch(self.folder, pull.feed)
+            # Another model or release may make something else of the same bytes.
+            digest = f"{export.digest()} {self._version.id} {_RELEASE}"
+            with self._store.writing() as connection:
+                if pulls.record_unchanged(connection, pull, digest, export.modified):
+                    return
+            reading = read_export(self.model.site, pull.feed, export)
+        except StoreError:
+            raise
+        except Exception as error:  # even a fault of our own must cost no more than this feed
+            cause = str(error) if isinstance(error, InputError) else f"It could not be read: {error!r}"
+            with self._store.writing() as connection:
+                if pulls.record_failure(connection, pull, cause):
+                    log.warning("%s: %s", self.model.site.id, cause)
+        else:
+            with self._store.writing() as connection:
+                pulls.record_reading(connection, pull, digest, export.modified, reading)
+
+    def _recompute(self, now: float) -> None:
+        if self.model is None:
+            return
+        old = self.snapshot if self.snapshot and self.snapshot.results.model is self.model else None
+        earlier = dict(zip(self.feeds, old.feeds, strict=True)) if old else {}
+        with self._store.reading() as connection:
+            feeds = [pulls.feed_state(connection, id_, feed, earlier.get(id_)) for id_, feed in self.feeds.items()]
+        same_evidence = old and [state.revision for state in old.feeds] == [state.revision for state in feeds]
+        if old and same_evidence and old.moment <= now < old.results.next_change:
+            snapshot = replace(old, feeds=feeds, moment=now)
+        else:
+            snapshot = take_snapshot(self.model, feeds, now)
+            self._unsaved = True
+        self.snapshot = replace(snapshot, site_file_errors=self.site_file_errors)
+        if self._unsaved:
+            with self._store.writing() as connection:
+                save_results(connection, snapshot.results, now)
+            self._unsaved = False
+            log.info(
+                "%s: %s, %.3g times baseline",
+                self.model.site.id,
+                snapshot.results.now.status,
+                snapshot.results.now.risk / self.model.baseline,
+            )
+
+
+def watch_all(store: Store, folders: Iterable[Path]) -> list[Watch]:
+    """A watch for each distinct folder. No two may take the same site id."""
+    watches: list[Watch] = []
+
+    def claimed(site_id: str, asking: Watch) -> Path | None:
+        others = (each for each in watches if each is not asking and each.model and each.model.site.id == site_id)
+        return next((each.folder for each in others), None)
+
+    distinct = {folder.resolve(): folder for folder in folders}
+    watches += [Watch(store, folder, claimed) for folder in distinct.values()]
+    return watches

@@ -1,0 +1,71 @@
+"""Sites, model versions, feeds, evidence, daily results and status changes."""
+
+import sqlalchemy as sa
+from alembic import op
+
+from monitor.store.migrations.columns import column
+
+revision = "0001"
+down_revision = None
+
+# A migration spells out its own tables, so that it does the same whatever the code later becomes.
+_VERSIONED = {"*version": sa.Integer, "+feed_id": "feeds.id", "learned_in": sa.Integer, "?replaced_in": sa.Integer}
+_VERSIONED |= {"file": sa.Text, "line": sa.Integer}
+
+
+def _text(names: str) -> dict[str, object]:
+    return dict.fromkeys(names.split(), sa.Text)
+
+
+def _evidence(names: str) -> dict[str, object]:
+    return {**_VERSIONED, "?departed_in": sa.Integer, **_text(names)}
+
+
+_TABLES = {
+    "sites": _text("*id folder"),
+    "model_versions": {"*id": sa.Integer, "+site_id": "sites.id", "text": sa.Text, "learned_at": sa.DateTime},
+    "feeds": {"*id": sa.Integer, "+site_id": "sites.id", **_text("kind source settings")},
+    "model_feeds": {"*model_id": "model_versions.id", "*position": sa.Integer, "feed_id": "feeds.id"},
+    "pulls": {
+        "*id": sa.Integer,
+        "+feed_id": "feeds.id",
+        **dict.fromkeys(("first_at", "last_at", "?modified_at"), sa.DateTime),
+        **_text("digest settings error"),
+        "notes": sa.JSON,
+    },
+    "audits": _evidence("id date score target element weight max group delivery box auditor"),
+    "inspections": _evidence("id target due done result restored group"),
+    "incidents": _evidence("id date tier cause group threat target restored title"),
+    "impairments": _evidence("id target start end reason"),
+    "rejections": {**_VERSIONED, **_text("cause text")},
+    "daily_results": {
+        "*site_id": "sites.id",
+        "*day": sa.Date,
+        "operating_risk": sa.Double,
+        "peak": sa.Double,
+        "status": sa.Text,
+        "baseline": sa.Double,
+    },
+    "daily_frequencies": {
+        "*site_id": "sites.id",
+        "*bowtie": sa.Text,
+        "*day": sa.Date,
+        "frequency": sa.Double,
+        "peak": sa.Double,
+    },
+    "status_changes": {
+        "*id": sa.Integer,
+        "+site_id": "sites.id",
+        "bowtie": sa.Text,
+        "at": sa.DateTime,
+        **_text("before after"),
+        "value": sa.Double,
+        "learned_at": sa.DateTime,
+        "?withdrawn_at": sa.DateTime,
+    },
+}
+
+
+def upgrade() -> None:
+    for table, columns in _TABLES.items():
+        op.create_table(table, *(column(name, kind) for name, kind in columns.items()))

@@ -1,0 +1,76 @@
+"""Every version of each site file, and which stored feed each of its feeds continues."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from monitor.risk.model import Model
+from monitor.site.schema import Feed, Site
+from monitor.store.tables import feeds, model_feeds, model_versions, sites
+
+
+@dataclass(frozen=True)
+class Version:
+    id: int
+    text: str
+    feed_ids: list[int]
+
+
+def site_in(connection: sa.Connection, folder: Path) -> str | None:
+    """The id of the site that was last read from a folder."""
+    query = sa.select(sites.c.id).join(model_versions).where(sites.c.folder == str(folder.resolve()))
+    site_id: str | None = connection.scalar(query.order_by(model_versions.c.id.desc()).limit(1))
+    return site_id
+
+
+def latest_version(connection: sa.Connection, site_id: str) -> Version | None:
+    query = sa.select(model_versions).where(model_versions.c.site_id == site_id)
+    row = connection.execute(query.order_by(model_versions.c.id.desc()).limit(1)).first()
+    if row is None:
+        return None
+    links = sa.select(model_feeds.c.feed_id).where(model_feeds.c.model_id == row.id).order_by(model_feeds.c.position)
+    return Version(row.id, row.text, list(connection.scalars(links)))
+
+
+def adopt(connection: sa.Connection, model: Model, folder: Path, now: float) -> Version:
+    """Make a model its site's latest version, unless it is already."""
+    site, place = model.site, str(folder.resolve())
+    if not connection.execute(sa.update(sites).where(sites.c.id == site.id).values(folder=place)).rowcount:
+        connection.execute(sa.insert(sites).values(id=site.id, folder=place))
+    previous = latest_version(connection, site.id)
+    if previous and previous.text == model.text:
+        return previous
+    new = sa.insert(model_versions).values(site_id=site.id, text=model.text, learned_at=now)
+    model_id = connection.execute(new.returning(model_versions.c.id)).scalar_one()
+    feed_ids = _continue_feeds(connection, site, previous.feed_ids if previous else [])
+    for position, feed_id in enumerate(feed_ids):
+        connection.execute(sa.insert(model_feeds).values(model_id=model_id, position=position, feed_id=feed_id))
+    return Version(model_id, model.text, feed_ids)
+
+
+def _continue_feeds(connection: sa.Connection, site: Site, last_in_use: list[int]) -> list[int]:
+    """Each feed continues the likeliest stored one of its kind, so a moved or mistyped path loses no evidence."""
+    free = list(connection.execute(sa.select(feeds).where(feeds.c.site_id == site.id).order_by(feeds.c.id)))
+    free.sort(key=lambda stored: stored.id not in last_in_use)
+    likenesses: list[Callable[[Feed, Any], bool]] = [
+        lambda feed, stored: (stored.source, stored.settings) == (feed.source, feed.reading_settings),
+        lambda feed, stored: stored.source == feed.source,
+        lambda feed, stored: stored.id in last_in_use,
+    ]
+    chosen: dict[int, int] = {}
+    for alike in likenesses:
+        for position, feed in enumerate(site.feeds):
+            candidates = [stored for stored in free if stored.kind == feed.kind and alike(feed, stored)]
+            if position not in chosen and candidates:
+                chosen[position] = candidates[0].id
+                free.remove(candidates[0])
+    for position, feed in enumerate(site.feeds):
+        values = {"site_id": site.id, "kind": feed.kind, "source": feed.source, "settings": feed.reading_settings}
+        if position in chosen:
+            connection.execute(sa.update(feeds).where(feeds.c.id == chosen[position]).values(values))
+        else:
+            chosen[position] = connection.execute(sa.insert(feeds).values(values).returning(feeds.c.id)).scalar_one()
+    return [chosen[position] for position in range(len(site.feeds))]

@@ -1,0 +1,137 @@
+"""The store's tables. Any change here needs a migration."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from monitor.site.vocabulary import COLUMNS
+
+metadata = sa.MetaData()
+
+
+class Instant(sa.TypeDecorator[float]):
+    """Seconds since 1970 in Python, and a timestamp in UTC in the database."""
+
+    impl = sa.DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: float | None, dialect: sa.Dialect) -> datetime | None:
+        return None if value is None else datetime.fromtimestamp(value, UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: Any, dialect: sa.Dialect) -> float | None:
+        return None if value is None else float(value.replace(tzinfo=UTC).timestamp())
+
+
+def _required(name: str, type_: Any, *more: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, type_, *more, nullable=False, **options)
+
+
+def _site(**options: Any) -> sa.Column[Any]:
+    return _required("site_id", sa.Text, sa.ForeignKey("sites.id"), **options)
+
+
+def _versioned() -> list[sa.Column[Any]]:
+    """A version of a feed's row holds from the pull that brought it until the pull that replaced it."""
+    return [
+        sa.Column("version", sa.Integer, primary_key=True),
+        _required("feed_id", sa.Integer, sa.ForeignKey("feeds.id"), index=True),
+        _required("learned_in", sa.Integer),
+        sa.Column("replaced_in", sa.Integer),
+        _required("file", sa.Text),
+        _required("line", sa.Integer),
+    ]
+
+
+sites = sa.Table("sites", metadata, sa.Column("id", sa.Text, primary_key=True), _required("folder", sa.Text))
+
+model_versions = sa.Table(
+    "model_versions",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _site(index=True),
+    _required("text", sa.Text),
+    _required("learned_at", Instant),
+)
+
+feeds = sa.Table(
+    "feeds",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _site(index=True),
+    _required("kind", sa.Text),
+    _required("source", sa.Text),
+    _required("settings", sa.Text),
+)
+
+model_feeds = sa.Table(
+    "model_feeds",
+    metadata,
+    sa.Column("model_id", sa.Integer, sa.ForeignKey("model_versions.id"), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    _required("feed_id", sa.Integer, sa.ForeignKey("feeds.id")),
+)
+
+# A run of pulls that had the same outcome is one row, from `first_at` to `last_at`.
+pulls = sa.Table(
+    "pulls",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _required("feed_id", sa.Integer, sa.ForeignKey("feeds.id"), index=True),
+    _required("first_at", Instant),
+    _required("last_at", Instant),
+    sa.Column("modified_at", Instant),
+    _required("digest", sa.Text),
+    _required("settings", sa.Text),
+    _required("error", sa.Text),
+    _required("notes", sa.JSON),
+)
+
+evidence = {
+    kind: sa.Table(
+        kind,
+        metadata,
+        *_versioned(),
+        sa.Column("departed_in", sa.Integer),
+        *(_required(name, sa.Text) for name in columns),
+    )
+    for kind, columns in COLUMNS.items()
+}
+
+rejections = sa.Table("rejections", metadata, *_versioned(), _required("cause", sa.Text), _required("text", sa.Text))
+
+daily_results = sa.Table(
+    "daily_results",
+    metadata,
+    _site(primary_key=True),
+    sa.Column("day", sa.Date, primary_key=True),
+    _required("operating_risk", sa.Double),
+    _required("peak", sa.Double),
+    _required("status", sa.Text),
+    _required("baseline", sa.Double),
+)
+
+daily_frequencies = sa.Table(
+    "daily_frequencies",
+    metadata,
+    _site(primary_key=True),
+    sa.Column("bowtie", sa.Text, primary_key=True),
+    sa.Column("day", sa.Date, primary_key=True),
+    _required("frequency", sa.Double),
+    _required("peak", sa.Double),
+)
+
+# `bowtie` is blank for operating risk. A change that later evidence disproves is withdrawn, and never deleted.
+status_changes = sa.Table(
+    "status_changes",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _site(index=True),
+    _required("bowtie", sa.Text),
+    _required("at", Instant),
+    _required("before", sa.Text),
+    _required("after", sa.Text),
+    _required("value", sa.Double),
+    _required("learned_at", Instant),
+    sa.Column("withdrawn_at", Instant),
+)

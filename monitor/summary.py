@@ -1,0 +1,84 @@
+"""A snapshot as the JSON document that scripts read. Its keys are a promise: add, but never rename or remove."""
+
+import math
+from typing import Any
+
+from monitor.caveats import caveats
+from monitor.site.vocabulary import BOXES, PARAMETERS
+from monitor.snapshot import Results, Snapshot
+
+_BARRIER_KEYS = ["pfd", "rbr", "cbr", "out", "risk_as_designed", "risk_if_failed"]
+
+
+def summary(snapshot: Snapshot) -> dict[str, Any]:
+    results = snapshot.results
+    model, now = results.model, results.now
+    barriers = results.barriers[_BARRIER_KEYS].to_dict("index")
+    return {
+        "site": results.site.id,
+        "on": results.day.isoformat(),
+        "operating_risk": now.risk,
+        "peak": float(now.peaks[0]),
+        "status": now.status,
+        "baseline": model.baseline,
+        "residual": model.residual,
+        "worst_management": model.worst_management,
+        "limits": dict(model.limits),
+        "bowties": _bowties(results),
+        "barriers": {
+            id_: {key: _finite(value) for key, value in barriers[id_].items()} for id_ in results.site.barriers
+        },
+        "management": _management(results),
+        "feeds": [
+            {
+                "kind": state.feed.kind,
+                "accepted": counts.accepted,
+                "rejected": len(counts.rejected),
+                "unmapped": int(counts.unmapped.sum()),
+                "failing": bool(state.error),
+                "stale": snapshot.is_stale(state),
+            }
+            for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True)
+        ],
+        "stale": any(map(snapshot.is_stale, snapshot.feeds)),
+        "warnings": [caveat.text for caveat in caveats(snapshot)],
+    }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _bowties(results: Results) -> dict[str, Any]:
+    site, layout, outputs = results.site, results.model.layout, results.now.outputs
+    bowties: dict[str, Any] = {
+        loss.id: {
+            "frequency": loss.frequency,
+            "peak": loss.peak,
+            "status": loss.status,
+            "limits": dict(results.model.bowtie_limits[loss.id]),
+            "threats": {},
+            "consequences": {},
+        }
+        for loss in results.losses
+    }
+    for key, things, rows in (
+        ("threats", site.threats, layout.threats),
+        ("consequences", site.consequences, layout.consequences),
+    ):
+        for (bowtie, id_), frequency in zip(things, outputs[rows].tolist(), strict=True):
+            bowties[bowtie][key][id_] = frequency
+    return bowties
+
+
+def _management(results: Results) -> dict[str, Any]:
+    reference = results.site.management.reference_quality
+    states = reference + results.now.timeline.management.states[-1]
+    quality = reference + results.now.quality[:, :, 0]
+    return {
+        id_: {
+            "quality": dict(zip(PARAMETERS, quality[group].tolist(), strict=True)),
+            "boxes": dict(zip(BOXES, states[group].tolist(), strict=True)),
+        }
+        for group, id_ in enumerate(results.site.management.groups)
+    }

@@ -1,0 +1,117 @@
+"""The `riskmon` command: its arguments and its exit status. Each command's code is loaded only when it runs."""
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from monitor.errors import InputError
+
+DEFAULT_DB = "sqlite:///riskmon.db"
+DEFAULT_PORT = 8050
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = vars(_parser().parse_args(arguments))
+    module, function = options.pop("run").split(":")
+    debug = bool(os.environ.get("RISKMON_DEBUG"))
+    logging.basicConfig(format="%(message)s", level=logging.WARNING)
+    logging.getLogger("riskmon").setLevel(logging.DEBUG if debug else logging.WARNING)
+    try:
+        status = getattr(import_module(f"riskmon.commands.{module}"), function)(**options)
+        sys.stdout.flush()
+        return int(status or 0)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as after `riskmon trend SITE | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 1
+    except Exception as error:
+        if debug:
+            raise
+        print(f"riskmon failed: {error} ({type(error).__name__}). Set RISKMON_DEBUG=1 to see where.", file=sys.stderr)
+        return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="riskmon",
+        description="Operational risk monitor for major-hazard plants. To see it work, try `riskmon demo`.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version and exit"
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: str, purpose: str, *shared: str) -> argparse.ArgumentParser:
+        each = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        each.set_defaults(run=run)
+        for option in shared:
+            _add_shared(each, option)
+        return each
+
+    command("demo", "serving:demo", "serve the example sites, with two years of history", "port")
+    init = command("init", "init:init", "write a small commented site with feed templates")
+    init.add_argument("folder", metavar="DIR", type=Path, help="a new or empty folder")
+    command("check", "reading:check", "validate a site's model and read its feeds", "site", "json")
+    command("evaluate", "reading:evaluate", "show a site's risk now or on a day", "site", "on", "stored", "json")
+    trend = command("trend", "reading:trend", "print a site's risk for every day, as CSV", "site", "stored", "json")
+    trend.add_argument("--to", metavar="DATE", help="the last day, as 2025-06-30 (default: now)")
+    command("run", "running:run", "pull the feeds once, recompute and store", "sites", "db", "json")
+    serve = command("serve", "serving:serve", "run the scheduler and the dashboard", "sites", "db", "port")
+    serve.add_argument(
+        "--host", default="127.0.0.1", metavar="H", help="the address to listen on (default: %(default)s)"
+    )
+    return parser
+
+
+def _add_shared(command: argparse.ArgumentParser, option: str) -> None:
+    add = command.add_argument
+    match option:
+        case "site":
+            add("site", metavar="SITE", type=Path, help="a site's folder")
+        case "sites":
+            add("sites", metavar="SITE", type=Path, nargs="+", help="a site's folder")
+        case "on":
+            add("--on", metavar="DATE", help="the end of this day, as 2025-06-30 (default: now)")
+        case "json":
+            add("--json", dest="as_json", action="store_true", help="print one JSON document, for scripts")
+        case "db":
+            add(
+                "--db", metavar="URL", default=DEFAULT_DB, help="the store, as an SQLAlchemy URL (default: %(default)s)"
+            )
+        case "stored":
+            add("--db", metavar="URL", help="read this store in place of the feeds")
+        case "port":
+            add(
+                "--port",
+                metavar="N",
+                type=_port,
+                default=DEFAULT_PORT,
+                help="(default: %(default)s; 0 picks a free one)",
+            )
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65_535:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a port. Give a number from 0 to 65535.")
+    return int(text)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"riskmon {version('riskmon')}")
+        parser.exit()

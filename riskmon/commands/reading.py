@@ -1,0 +1,118 @@
+"""The commands that read a site and store nothing: check, evaluate and trend."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+from monitor import wording
+from monitor.caveats import caveats
+from monitor.errors import InputError, Problem
+from monitor.explanation import causes, headline
+from monitor.snapshot import Snapshot
+from monitor.summary import summary
+from riskmon.commands.output import print_json, print_table, say, warn
+from riskmon.site import read_site, snapshot_on
+
+_ROWS_SHOWN = 50
+
+
+def check(site: Path, as_json: bool) -> None:
+    snapshot = snapshot_on(*read_site(site, None), None)
+    if as_json:
+        document = summary(snapshot)
+        for feed, counts in zip(document["feeds"], snapshot.counts, strict=True):
+            feed |= {"rejections": list(map(asdict, counts.rejected)), "unmapped_tags": counts.unmapped.to_dict()}
+        print_json({key: document[key] for key in ("site", "baseline", "feeds", "warnings")})
+        return
+    model = snapshot.results.site
+    sizes = (
+        (model.bowties, "bow-tie"),
+        (model.threats, "threat"),
+        (model.barriers, "barrier"),
+        (model.events, "event"),
+    )
+    say(f"{model.name or model.id}: the site file is valid.")
+    say(f"It has {wording.some([wording.count(len(things), noun) for things, noun in sizes])}.")
+    say(f"Its baseline operating risk is {snapshot.results.model.baseline:.5g}.")
+    _print_feeds(snapshot)
+    rejected = [each for counts in snapshot.counts for each in counts.rejected]
+    if rejected:
+        say()
+        say("Rejected rows:")
+    for each in rejected[:_ROWS_SHOWN]:
+        say(f"  {each.file}:{each.line}: {each.cause}")
+    if len(rejected) > _ROWS_SHOWN:
+        say(f"  and {len(rejected) - _ROWS_SHOWN:,} more, which --json lists.")
+    tags = [(str(tag), f"{rows:,}") for counts in snapshot.counts for tag, rows in counts.unmapped.head(15).items()]
+    print_table(["Commonest unmapped tags", "Rows"], tags)
+    _print_caveats(snapshot)
+
+
+def evaluate(site: Path, on: str | None, db: str | None, as_json: bool) -> None:
+    snapshot = snapshot_on(*read_site(site, db), on)
+    if as_json:
+        print_json(summary(snapshot))
+        return
+    results = snapshot.results
+    model, now = results.model, results.now
+    say(f"{results.site.name or results.site.id}, {wording.day(results.day)}")
+    say(f"{now.status.upper()}. {headline(results)}", now.status)
+    limits = ", ".join(f"{level} {wording.figure(limit)}" for level, limit in model.limits.items())
+    say(f"Operating risk {wording.figure(now.risk)}; baseline {wording.figure(model.baseline)}; limits: {limits}.")
+    print_table(
+        ["Loss of containment", "Status", "How often", "Per year", "Against baseline"],
+        [
+            [
+                loc.name,
+                loc.status or "",
+                wording.once_in(loc.frequency),
+                wording.figure(loc.frequency),
+                wording.multiple(loc.frequency, loc.baseline),
+            ]
+            for loc in results.losses
+        ],
+        text_columns=3,
+    )
+    rows = [[each.name, each.detail, wording.percent(each.share)] for each in causes(results, 5)]
+    print_table(["Raising risk", "Why", "Risk removed if put right"], rows, text_columns=2)
+    best = results.barriers[results.barriers["rbr"] > 0].head(10).to_dict("records")
+    rows = [
+        [
+            row["name"],
+            wording.percent(row["effectiveness"]),
+            *(wording.figure(row[key]) for key in ("rbr", "cost", "cbr")),
+        ]
+        for row in best
+    ]
+    print_table(["Improve first", "Effective", "RBR", f"Cost {results.site.currency}".strip(), "CBR"], rows)
+    _print_feeds(snapshot)
+    _print_caveats(snapshot)
+
+
+def trend(site: Path, to: str | None, db: str | None, as_json: bool) -> None:
+    snapshot = snapshot_on(*read_site(site, db), to)
+    results = snapshot.results
+    if results.trend.empty:
+        raise InputError(Problem("", 0, f"the trend starts on {results.site.start}, which is after {results.day}."))
+    days = results.trend.reset_index().assign(date=lambda table: table["date"].dt.strftime("%Y-%m-%d"))
+    if as_json:
+        print_json(days.to_dict("records"))
+    else:
+        days.to_csv(sys.stdout, index=False, lineterminator="\n")
+    warn(caveat.text for caveat in caveats(snapshot) if caveat.serious)
+
+
+def _print_feeds(snapshot: Snapshot) -> None:
+    rows = [
+        [state.feed.label, f"{counts.accepted:,}", f"{len(counts.rejected):,}", f"{counts.unmapped.sum():,}"]
+        for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True)
+    ]
+    print_table(["Feed", "Accepted", "Rejected", "Unmapped"], rows)
+
+
+def _print_caveats(snapshot: Snapshot) -> None:
+    found = caveats(snapshot)
+    if found:
+        say()
+    for caveat in found:
+        say(f"Warning: {caveat.text}" if caveat.serious else f"Note: {caveat.text}", "alarm" if caveat.serious else "")

@@ -1,0 +1,41 @@
+"""`riskmon run`: one cycle for each site."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+
+from monitor import wording
+from monitor.caveats import caveats
+from monitor.cycle import watch_all
+from monitor.sources import site_folder
+from monitor.store.database import Store
+from monitor.summary import summary
+from riskmon.commands.output import print_json, print_table, say
+
+
+def run(sites: list[Path], db: str, as_json: bool) -> int:
+    with closing(Store(db)) as store:
+        watches = watch_all(store, map(site_folder, sites))
+        for watch in watches:
+            watch.cycle(time.time)
+    snapshots = [watch.snapshot for watch in watches if watch.snapshot]
+    if as_json:
+        print_json(list(map(summary, snapshots)))
+    else:
+        rows = [
+            [
+                each.site.id,
+                each.now.status,
+                wording.multiple(each.now.risk, each.model.baseline),
+                f"{len(each.trend):,}",
+            ]
+            for each in (snapshot.results for snapshot in snapshots)
+        ]
+        print_table(["Site", "Status", "Against baseline", "Days"], rows, text_columns=2)
+        for snapshot in snapshots:
+            for caveat in caveats(snapshot):
+                if caveat.serious:
+                    say(f"Warning: {snapshot.results.site.id}: {caveat.text}", "alarm")
+    if any(watch.failure for watch in watches):
+        return 1
+    return 2 if any(watch.site_file_errors for watch in watches) else 0
