@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from functools import lru_cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -26,13 +27,15 @@ class Watch:
 
     def __init__(self, store: Store, folder: Path, claimed: Callable[[str, "Watch"], Path | None]) -> None:
         self.folder = folder
+        self._file = str(folder / SITE_FILE)
         self.model: Model | None = None
         self.snapshot: Snapshot | None = None
         self.site_file_errors: list[str] = []
         self.failure = ""  # why the last cycle could not finish
         self._store, self._claimed = store, claimed
         self._version = models.Version(0, "", [])
-        self._refused = ""
+        self._compiled = lru_cache(maxsize=1)(partial(_compile, self._file))  # a wrong file is not compiled again
+        self._due: set[int] = set()  # these and the results stay owed until the store has taken them
         self._unsaved = False
         self._lock = threading.Lock()
 
@@ -46,10 +49,12 @@ class Watch:
         with self._lock:
             try:
                 now = clock()
-                new_model = self._take_up_site_file(now)
+                self._due.update(self.feeds if pull is None else pull)
+                self._take_up_site_file(now)
                 for feed_id, feed in self.feeds.items():
-                    if new_model or pull is None or feed_id in pull:
+                    if feed_id in self._due:
                         self._pull(pulls.Pull(feed_id, feed, now))
+                        self._due.remove(feed_id)
                 self._recompute(now)
                 self.failure = ""
             except Exception as error:
@@ -60,42 +65,43 @@ class Watch:
                     )
                 self.failure = failure
 
-    def _take_up_site_file(self, now: float) -> bool:
-        """Says whether the model has changed. A wrong site file leaves the last good one in use."""
-        file, text = str(self.folder / SITE_FILE), ""
-        model = None
+    def _take_up_site_file(self, now: float) -> None:
+        """A wrong site file leaves the last good one in use."""
         try:
             text = read_site_text(self.folder)
-            if text and text == self._refused:
-                return False
             if self.model is None or text != self.model.text:
-                model = self._unclaimed(Model(text, file))
-            self.site_file_errors, self._refused = [], ""
+                model = self._compiled(text)
+                if isinstance(model, InputError):
+                    raise InputError(*model.problems)
+                self._adopt(self._unclaimed(model), now)
+            self.site_file_errors = []
         except InputError as error:
-            model = self._last_good(file) if self.model is None else None
+            if self.model is None and (last_good := self._last_good()):
+                self._adopt(last_good, now)
             errors = [str(problem) for problem in error.problems]
             if errors != self.site_file_errors:
-                log.error("%s%s", error, "\nThe last good model stays in use." if model or self.model else "")
-            self.site_file_errors, self._refused = errors, text
-        if model:
-            with self._store.writing() as connection:
-                self._version = models.adopt(connection, model, self.folder, now)
-            self.model = model
-        return model is not None
+                log.error("%s%s", error, "\nThe last good model stays in use." if self.model else "")
+            self.site_file_errors = errors
+
+    def _adopt(self, model: Model, now: float) -> None:
+        with self._store.writing() as connection:
+            adopted = models.adopt(connection, model, self.folder, now)
+        self._version, self.model, self._due = adopted, model, set(adopted.feed_ids)
 
     def _unclaimed(self, model: Model) -> Model:
         if other := self._claimed(model.site.id, self):
             message = f"the id '{model.site.id}' is also that of the site in {other}. Give each site its own."
-            raise InputError(Problem(str(self.folder / SITE_FILE), 0, message))
+            raise InputError(Problem(self._file, 0, message))
         return model
 
-    def _last_good(self, file: str) -> Model | None:
+    def _last_good(self) -> Model | None:
         with self._store.reading() as connection:
             site_id = models.site_in(connection, self.folder)
             stored = models.latest_version(connection, site_id) if site_id else None
         if stored is None or site_id is None or self._claimed(site_id, self):
             return None
-        return Model(stored.text, file)
+        model = _compile(self._file, stored.text)  # an earlier release may have taken what this one refuses
+        return None if isinstance(model, InputError) else model
 
     def _pull(self, pull: pulls.Pull) -> None:
         assert self.model
@@ -133,15 +139,28 @@ class Watch:
             self._unsaved = True
         self.snapshot = replace(snapshot, site_file_errors=self.site_file_errors)
         if self._unsaved:
-            with self._store.writing() as connection:
-                save_results(connection, snapshot.results, now)
-            self._unsaved = False
-            log.info(
-                "%s: %s, %.3g times baseline",
-                self.model.site.id,
-                snapshot.results.now.status,
-                snapshot.results.now.risk / self.model.baseline,
-            )
+            self._save(snapshot)
+
+    def _save(self, snapshot: Snapshot) -> None:
+        results = snapshot.results
+        days = len(results.trend)  # the slow part, done before other writers are kept waiting
+        with self._store.writing() as connection:
+            # Another process may have stored later evidence meanwhile, and results that are better than these.
+            if [pulls.revision(connection, id_) for id_ in self.feeds] != [state.revision for state in snapshot.feeds]:
+                return
+            save_results(connection, results, snapshot.moment)
+        self._unsaved = False
+        multiple = results.now.risk / results.model.baseline
+        log.info("%s: %s, %.3g times baseline; %d days stored", results.site.id, results.now.status, multiple, days)
+
+
+def _compile(file: str, text: str) -> Model | InputError:
+    try:
+        return Model(text, file)
+    except InputError as error:
+        return error
+    except Exception as error:  # even a fault of our own must not stop the last good model
+        return InputError(Problem(file, 0, f"it could not be compiled: {error!r}"))
 
 
 def watch_all(store: Store, folders: Iterable[Path]) -> list[Watch]:

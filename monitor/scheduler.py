@@ -4,7 +4,9 @@ import threading
 import time
 from datetime import UTC
 
+from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
 from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
@@ -14,7 +16,7 @@ from monitor.site.units import SECONDS_A_DAY
 # How soon an edited site file, or an outage that starts or ends at a known time, is noticed.
 GLANCE_SECONDS = 2
 
-_SHORTEST_INTERVAL, _LONGEST_INTERVAL = 1, 366 * SECONDS_A_DAY
+_SHORTEST_INTERVAL, _LONGEST_INTERVAL = 1.0, 366 * SECONDS_A_DAY
 
 
 class Scheduler:
@@ -23,7 +25,9 @@ class Scheduler:
         self._planned: dict[Watch, tuple[object, list[str]]] = {}
         self._lock = threading.Lock()
         for watch in watches:
-            self._jobs.add_job(self._run, IntervalTrigger(seconds=GLANCE_SECONDS, timezone=UTC), [watch, []])
+            # In a shared pool, jobs that wait for one slow site would take every thread.
+            self._jobs.add_executor(ThreadPoolExecutor(1), _thread_of(watch))
+            self._add(watch, _every(GLANCE_SECONDS), [])
             self._plan(watch)
 
     def start(self) -> None:
@@ -46,13 +50,18 @@ class Scheduler:
         """A job for each feed at its own interval, and one that turns the day at the site's midnight."""
         for job_id in self._planned.get(watch, (None, []))[1]:
             self._jobs.remove_job(job_id)
-        model, jobs = watch.model, []
-        if model:
-            midnight = CronTrigger(hour=0, timezone=model.site.timezone)
-            jobs.append(self._jobs.add_job(self._run, midnight, [watch, None]))
-        for feed_id, feed in watch.feeds.items():
-            seconds = min(max(feed.every * SECONDS_A_DAY, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
-            jobs.append(
-                self._jobs.add_job(self._run, IntervalTrigger(seconds=seconds, timezone=UTC), [watch, [feed_id]])
-            )
-        self._planned[watch] = model, [job.id for job in jobs]
+        jobs = [self._add(watch, _every(feed.every * SECONDS_A_DAY), [id_]) for id_, feed in watch.feeds.items()]
+        if watch.model:
+            jobs.append(self._add(watch, CronTrigger(hour=0, timezone=watch.model.site.timezone), None))
+        self._planned[watch] = watch.model, jobs
+
+    def _add(self, watch: Watch, trigger: BaseTrigger, feeds: list[int] | None) -> str:
+        return str(self._jobs.add_job(self._run, trigger, [watch, feeds], executor=_thread_of(watch)).id)
+
+
+def _thread_of(watch: Watch) -> str:
+    return f"site in {watch.folder}"
+
+
+def _every(seconds: float) -> IntervalTrigger:
+    return IntervalTrigger(seconds=min(max(seconds, _SHORTEST_INTERVAL), _LONGEST_INTERVAL), timezone=UTC)

@@ -1,8 +1,9 @@
 """Opening the store, bringing its tables up to date, and transactions on it."""
 
+import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,10 @@ class Store:
             address = sa.make_url(url) if "://" in url else sa.URL.create("sqlite", database=url)
             self.name = address.set(query={}).render_as_string(hide_password=True)
             self._engine = _sqlite(address, create) if address.get_backend_name() == "sqlite" else _server(address)
-            self._migrate(create)
+            with ExitStack() as unless_opened:
+                unless_opened.callback(self.close)
+                self._migrate(create)
+                unless_opened.pop_all()
         except (sa.exc.SQLAlchemyError, StoreError, ImportError, ValueError) as error:
             cause = str(error.__cause__ or error).splitlines()[0]
             message = f"the database cannot be opened: {cause}. Give an SQLAlchemy URL such as sqlite:///riskmon.db."
@@ -93,12 +97,18 @@ def _sqlite(address: sa.URL, create: bool) -> sa.Engine:
     @sa.event.listens_for(engine, "connect")
     def prepare(connection: Any, _: object) -> None:
         connection.isolation_level = None  # the driver's own transactions leave out reads and schema changes
-        connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA foreign_keys = ON")
 
     @sa.event.listens_for(engine, "begin")
     def begin(connection: sa.Connection) -> None:
+        if not connection.get_execution_options().get("writes"):
+            connection.exec_driver_sql("BEGIN")
+            return
+        # Only a writer sets the journal's mode, so that a file that is refused stays as it was. SQLite does not wait
+        # for the lock that this needs: if another process has it, a later write sets the mode.
+        with suppress(sqlite3.OperationalError):
+            connection.connection.cursor().execute("PRAGMA journal_mode = WAL").close()
         # A writer takes its lock at once: one that read first could be refused it without waiting.
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
 
     return engine

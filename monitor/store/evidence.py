@@ -32,23 +32,28 @@ def save_reading(
 ) -> None:
     """`reread` says that the feed's settings have changed, so that what the old ones made of the export gives way."""
     table = evidence[kind]
-    absent = _add(connection, table, feed_id, pull_id, reading.rows, COLUMNS[kind])
+    absent, is_new = _add(connection, table, feed_id, pull_id, reading.rows, COLUMNS[kind])
     departed = absent["departed"].to_numpy(bool)
     replaced = np.zeros(len(absent), bool)
     if len(absent):
-        replaced = among(row_keys(kind, absent), row_keys(kind, reading.rows)) | (reread & ~departed)
+        # Different audits or incidents can share a key, so one that was there all along replaces no other.
+        successors = reading.rows[is_new] if kind in ("audits", "incidents") else reading.rows
+        replaced = among(row_keys(kind, absent), row_keys(kind, successors)) | (reread & ~departed)
     _mark(connection, table, absent["version"].to_numpy()[replaced], replaced_in=pull_id)
     _mark(connection, table, absent["version"].to_numpy()[~replaced & ~departed], departed_in=pull_id)
 
     bad = frame({name: np.array([getattr(each, name) for each in reading.rejected], object) for name in _REJECTION})
-    mended = _add(connection, rejections, feed_id, pull_id, bad, ("cause", "text"))
+    mended, _ = _add(connection, rejections, feed_id, pull_id, bad, ("cause", "text"))
     _mark(connection, rejections, mended["version"].to_numpy(), replaced_in=pull_id)
 
 
 def _add(
     connection: sa.Connection, table: sa.Table, feed_id: int, pull_id: int, rows: pd.DataFrame, cells: Sequence[str]
-) -> pd.DataFrame:
-    """Store the rows that are new, and note where the others now stand. Returns the stored rows that are not there."""
+) -> tuple[pd.DataFrame, Flags]:
+    """Store the rows that are new, and note where the others now stand.
+
+    Returns the stored rows that are not there, and for each row whether it is new.
+    """
     stored = _current(connection, table, feed_id, cells)
     twin = _twins(rows, stored, cells)
     names = [*cells, "file", "line"]
@@ -66,7 +71,7 @@ def _add(
         connection, sa.update(table).where(table.c.version == sa.bindparam("which")), ["which", "file", "line"], places
     )
     _mark(connection, table, before["version"].to_numpy()[before["departed"].to_numpy(bool)], departed_in=None)
-    return stored.drop(index=before.index)
+    return stored.drop(index=before.index), twin < 0
 
 
 def _twins(rows: pd.DataFrame, stored: pd.DataFrame, cells: Sequence[str]) -> Ints:

@@ -34,6 +34,8 @@ def record_unchanged(connection: sa.Connection, pull: Pull, digest: str, modifie
     last = _last(connection, pull.feed_id)
     if last is None or last.digest != digest:
         return False
+    if modified > pull.at:  # a file stamped in the future would otherwise never go stale
+        modified = last.modified_at
     connection.execute(sa.update(pulls).where(pulls.c.id == last.id).values(last_at=pull.at, modified_at=modified))
     return True
 
@@ -51,8 +53,14 @@ def record_failure(connection: sa.Connection, pull: Pull, error: str) -> bool:
 def record_reading(connection: sa.Connection, pull: Pull, digest: str, modified: float, reading: Reading) -> None:
     good = _last(connection, pull.feed_id, pulls.c.error == "")
     reread = good is not None and good.settings != pull.feed.reading_settings
-    pull_id = _begin(connection, pull, digest=digest, modified_at=modified, error="", notes=reading.notes)
+    pull_id = _begin(connection, pull, digest=digest, modified_at=min(modified, pull.at), error="", notes=reading.notes)
     save_reading(connection, pull.feed_id, pull.feed.kind, pull_id, reading, reread=reread)
+
+
+def revision(connection: sa.Connection, feed_id: int) -> int:
+    """A number that changes whenever the feed's rows do."""
+    good = _last(connection, feed_id, pulls.c.error == "")
+    return int(good.id) if good else 0
 
 
 def feed_state(connection: sa.Connection, feed_id: int, feed: Feed, earlier: FeedState | None = None) -> FeedState:
