@@ -22,7 +22,7 @@ def level(values: Array, limits: Limits) -> Ints:
     reached = np.zeros(np.shape(values), np.int64)
     for name, limit in limits.items():
         reached[~(values < limit * (1 - _ROUNDING))] = LEVELS.index(name)  # written so that NaN is never normal
-    return reached
+    return np.where(values == 0, 0, reached)  # any multiple of a baseline of 0 is 0, yet what cannot occur is normal
 
 
 def status(value: float, limits: Limits) -> str:

@@ -1,0 +1,35 @@
+"""The public API."""
+
+from datetime import date, datetime
+
+import pytest
+from pytest import approx
+
+import riskmon
+
+
+def test_a_site_is_loaded_by_its_folder_or_file_and_a_day_is_given_in_any_form(plant):
+    plant.export("impairments", "B1,relief,2025-01-05 18:00")
+    for path in (plant.folder, str(plant.folder / "site.yaml")):
+        site = riskmon.load(path)
+        assert isinstance(site, riskmon.Site)
+        for day in ("2025-01-05", date(2025, 1, 5), datetime(2025, 1, 5, 9), None):
+            assert site.evaluate(day)["operating_risk"] == approx(10)
+    assert list(site.trend("2025-01-05")["status"]) == ["normal"] * 4 + ["action"]
+
+
+def test_a_day_before_the_start_has_a_risk_but_no_trend(plant):
+    assert plant.risk("2024-06-01") == approx(1)
+    assert plant.load().trend("2024-06-01").empty
+
+
+def test_bad_input_raises_one_kind_of_error(plant):
+    with pytest.raises(riskmon.InputError, match="riskmon init"):
+        riskmon.load(plant.folder / "missing")
+    with pytest.raises(riskmon.InputError, match="not a date"):
+        plant.load().evaluate("yesterday")
+
+
+def test_the_package_offers_only_its_public_names():
+    assert sorted(riskmon.__all__) == ["InputError", "Site", "load"]
+    assert not hasattr(riskmon, "snapshot_on")
