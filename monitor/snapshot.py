@@ -41,6 +41,15 @@ class Loss:
     status: str | None  # None where it has no limits
 
 
+@dataclass(frozen=True)
+class Line:
+    """A threat's or a consequence's line on a bow-tie."""
+
+    id: str
+    frequency: float
+    share: float  # of the risk of its bow-tie
+
+
 class Results:
     """A model and its evidence at one moment. Each result is worked out when it is first asked for."""
 
@@ -76,6 +85,28 @@ class Results:
             )
             for (id_, bowtie), now, peak, baseline in zip(self.site.bowties.items(), *figures, strict=True)
         ]
+
+    def on(self, day: date) -> "Results":
+        """The same model and evidence at the end of an earlier day."""
+        return (
+            self
+            if day >= self.day
+            else Results(self.model, self.evidence, self.evidence.calendar.end_of(day.toordinal()))
+        )
+
+    def lines(self, bowtie: str) -> tuple[list[Line], list[Line]]:
+        """A bow-tie's threats, and its consequences."""
+        layout, outputs = self.model.layout, self.now.outputs
+        severity = [consequence.severity for consequence in self.site.consequences.values()]
+        sides = []
+        for keys, frequencies, risks in (
+            (self.site.threats, outputs[layout.threats], outputs[layout.threat_risks]),
+            (self.site.consequences, outputs[layout.consequences], outputs[layout.consequences] * severity),
+        ):
+            own = [(key[1], f, risk) for key, f, risk in zip(keys, frequencies, risks, strict=True) if key[0] == bowtie]
+            total = sum(risk for *_, risk in own)
+            sides.append([Line(id_, float(f), float(risk / total) if total else 0.0) for id_, f, risk in own])
+        return sides[0], sides[1]
 
     @cached_property
     def status_changes(self) -> list[StatusChange]:

@@ -1,0 +1,139 @@
+"""The web application: which screen an address shows, when a page refreshes, and the routes beside the screens."""
+
+import hashlib
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import flask
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+from dashboards import frame
+from dashboards.screens import barriers, bowtie, data, fleet, management, today
+from dashboards.tables import to_csv
+from dashboards.view import NotFoundError, View
+from dashboards.widgets import Child, card, link
+from monitor.cycle import Watch
+
+SCREENS: dict[str, Callable[[View], list[Child]]] = {
+    "fleet": fleet.screen,
+    "today": today.screen,
+    "bowtie": bowtie.screen,
+    "barriers": barriers.screen,
+    "management": management.screen,
+    "data": data.screen,
+}
+
+_REFRESH_MS = 3000
+_SHOWS_AGES = ("fleet", "data")
+
+
+def create_app(watches: Sequence[Watch]) -> flask.Flask:
+    server = flask.Flask(__name__, static_folder=None)
+    app = Dash(
+        __name__,
+        server=server,
+        assets_folder=str(Path(__file__).parent / "assets"),
+        title="riskmon",
+        update_title="",
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.layout = html.Div(
+        [
+            dcc.Location(id="address", refresh="callback-nav"),
+            dcc.Interval(id="refresh", interval=_REFRESH_MS),
+            dcc.Store(id="shown"),
+            html.Div(id="top"),
+            html.Div(id="freshness"),
+            html.Main(id="page"),
+        ]
+    )
+    _add_callbacks(app, watches)
+    _add_routes(server, watches)
+    _confine(server, app.csp_hashes())
+    return server
+
+
+def _draw(view: View) -> list[Child]:
+    try:
+        if view.screen not in SCREENS or (view.site_id and view.screen == "fleet"):
+            raise NotFoundError("There is no such page.")
+        return [frame.warning_banner(view), *SCREENS[view.screen](view)]
+    except NotFoundError as error:
+        return [card("Not found", html.P(str(error)), link("Back to the fleet", "/"))]
+
+
+def _fingerprint(view: View) -> str:
+    """Changes whenever the page would, so that a page is drawn again only then."""
+    facts: list[object] = [view.address, view.now // 60 if view.screen in _SHOWS_AGES else 0]
+    for watch, snapshot in [view.site] if view.site else view.sites:
+        facts += [watch.site_file_errors, watch.failure]
+        if snapshot:
+            facts += [snapshot.results.now.history.moment, frame.warnings(watch, snapshot, view.now)]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+def _add_callbacks(app: Dash, watches: Sequence[Watch]) -> None:
+    @app.callback(
+        [
+            Output("top", "children"),
+            Output("page", "children"),
+            Output("shown", "data"),
+            Output("freshness", "children"),
+        ],
+        [Input("address", "pathname"), Input("address", "search"), Input("refresh", "n_intervals")],
+        State("shown", "data"),
+    )
+    def show(path: str | None, search: str | None, _: int, shown: str | None) -> tuple[Any, ...]:
+        view = View(watches, (path or "/") + (search or ""), time.time())
+        fingerprint = _fingerprint(view)
+        if fingerprint == shown:
+            return no_update, no_update, no_update, frame.freshness(view)
+        return frame.top_bar(view), _draw(view), fingerprint, frame.freshness(view)
+
+    @app.callback(
+        Output("address", "href"),
+        [Input({"chart": ALL}, "clickData"), Input({"choose": ALL, "drawn": ALL}, "value"), Input({"choose": ALL, "drawn": ALL, "calendar": ALL}, "date")],
+        [State("address", "pathname"), State("address", "search")],
+        prevent_initial_call=True,
+    )
+    def follow(*values: Any) -> Any:
+        """A click on a chart opens its point's address, and a control sets its key in this one."""
+        if len(ctx.triggered) != 1 or not (value := ctx.triggered[0]["value"]):
+            return no_update
+        control = ctx.triggered_id
+        if "chart" in control:
+            return value["points"][0].get("customdata") or no_update
+        if value == control["drawn"]:  # a control also reports when it first appears
+            return no_update
+        return View(watches, values[-2] + (values[-1] or ""), time.time()).changed(**{control["choose"]: value})
+
+
+def _add_routes(server: flask.Flask, watches: Sequence[Watch]) -> None:
+    @server.get("/healthz")
+    def healthz() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @server.get("/export/<name>.csv")
+    def export(name: str) -> flask.Response:
+        view = View(watches, flask.request.args.get("from", "/"), time.time())
+        _draw(view)
+        if name not in view.exports:
+            flask.abort(404)
+        headers = {"Content-Disposition": f'attachment; filename="riskmon-{name}.csv"'}
+        return flask.Response(to_csv(view.exports[name]), mimetype="text/csv", headers=headers)
+
+
+def _confine(server: flask.Flask, script_hashes: list[str]) -> None:
+    """Have the browser itself refuse to load anything from elsewhere."""
+    scripts = " ".join(["'self'", *script_hashes])
+    policy = f"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; script-src {scripts}"
+
+    @server.after_request
+    def add_headers(response: flask.Response) -> flask.Response:
+        response.headers["Content-Security-Policy"] = policy
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response

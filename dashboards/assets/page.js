@@ -1,0 +1,41 @@
+// What the server cannot do for a page: say that it has gone quiet, place tooltips, and keep the scroll position.
+
+const SILENT_AFTER_MS = 30000;
+let lastHeard = Date.now();
+
+// A page that can no longer refresh must not go on looking current.
+const plainFetch = window.fetch;
+window.fetch = async (...request) => {
+  const response = await plainFetch(...request);
+  if (response.ok) lastHeard = Date.now();
+  return response;
+};
+const silence = Object.assign(document.createElement("div"), { id: "silence", role: "alert", hidden: true });
+document.body.prepend(silence);
+setInterval(() => {
+  silence.hidden = Date.now() - lastHeard < SILENT_AFTER_MS;
+  silence.textContent = `No answer from riskmon since ${new Date(lastHeard).toLocaleString()}. This page is out of date.`;
+}, 1000);
+
+// One tooltip, fixed to the window, so that no table or edge cuts it off.
+const tooltip = Object.assign(document.createElement("div"), { id: "tooltip", role: "tooltip", hidden: true });
+document.body.append(tooltip);
+for (const type of ["pointerover", "focusin", "scroll"]) {
+  document.addEventListener(type, ({ target }) => {
+    const term = target.closest?.("[data-hint]");
+    tooltip.hidden = !term;
+    if (!term) return;
+    tooltip.textContent = term.dataset.hint;
+    tooltip.style.left = "0";
+    const at = term.getBoundingClientRect();
+    const fitsBelow = at.bottom + tooltip.offsetHeight + 8 < innerHeight;
+    tooltip.style.left = `${Math.max(8, Math.min(at.left, innerWidth - tooltip.offsetWidth - 24))}px`;
+    tooltip.style.top = `${fitsBelow ? at.bottom + 6 : at.top - tooltip.offsetHeight - 6}px`;
+  });
+}
+
+// Dash scrolls to the top after every link. Sorting or paging a table should stay where it is.
+document.addEventListener("click", ({ target }) => {
+  const top = scrollY;
+  if (target.closest(".in-place, .card .switch")) setTimeout(() => scrollTo(0, top));
+}, true);

@@ -1,0 +1,207 @@
+"""Plotly figures, as plain data. Plotly reads markup in text, so users' words are escaped on the way in."""
+
+import base64
+import math
+import textwrap
+from collections.abc import Sequence
+from datetime import date
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import dcc, html
+
+from monitor import wording
+from monitor.arrays import Array
+from monitor.risk.timeline import Series
+from monitor.snapshot import Results
+
+INK, GREY, FAINT = "#27313b", "#66717c", "#e6e9ec"
+LEVEL_COLOURS = {"alarm": "#a87400", "action": "#c4500a", "intolerable": "#b3261e"}
+_BANDS = {"alarm": "#fdf6df", "action": "#fdebdc", "intolerable": "#fbe1df"}
+_MARKERS = {
+    "incident": ("Incident", "diamond", INK),
+    "impairment": ("Impairment", "square", GREY),
+    "inspection": ("Failed test", "x", GREY),
+    "audit": ("Audit", "line-ns-open", "#9aa4ad"),
+}
+_PEAK_SHOWN_FROM = 1.02
+
+Figure = dict[str, Any]
+
+
+def chart(name: str, traces: list[Figure], height: int = 320, **layout: Any) -> dcc.Graph:
+    """A point's `customdata`, if it has one, is the address that a click on it opens."""
+    common = {
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": GREY},
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+        "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": INK}, "align": "left"},
+        "hovermode": "closest",
+        "dragmode": False,
+    }
+    for axis in ("xaxis", "yaxis"):
+        layout[axis] = {"gridcolor": FAINT, "zeroline": False, "automargin": True, "fixedrange": True} | layout.get(
+            axis, {}
+        )
+    return dcc.Graph(
+        id={"chart": name},
+        figure={
+            "data": [{"hovertemplate": "%{text}<extra></extra>"} | trace for trace in traces],
+            "layout": common | layout,
+        },
+        config={"displayModeBar": False},
+        responsive=True,
+        style={"height": f"{height}px"},
+    )
+
+
+def hover(*lines: str) -> str:
+    return "<br>".join(escape(textwrap.shorten(line, 70, placeholder="…"), quote=False) for line in lines)
+
+
+def log_axis(low: float, high: float, suffix: str = "") -> Figure:
+    steps = (1, 1.5, 2, 3, 5, 7) if high / low < 15 else (1, 2, 5) if high / low < 2000 else (1,)
+    ticks = [
+        step * 10.0**power
+        for power in range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        for step in steps
+    ]
+    labels = [f"{tick:g}{suffix}" for tick in ticks]
+    return {"type": "log", "range": [math.log10(low), math.log10(high)], "tickvals": ticks, "ticktext": labels}
+
+
+def iso_days(days: Sequence[int]) -> list[str]:
+    return [date.fromordinal(day).isoformat() for day in days]
+
+
+def daily_traces(
+    days: list[str], last: Array, peak: Array, name: str, texts: tuple[list[str], list[str]]
+) -> list[Figure]:
+    """Each day's closing value as a line, and a spike wherever it peaked above that."""
+    spikes = np.flatnonzero(peak > _PEAK_SHOWN_FROM * last).tolist()
+    line = {
+        "x": days,
+        "y": last.tolist(),
+        "text": texts[0],
+        "name": name,
+        "line": {"color": INK, "width": 2, "shape": "hv"},
+    }
+    tops = {
+        "x": [days[k] for k in spikes],
+        "y": peak[spikes].tolist(),
+        "text": [texts[1][k] for k in spikes],
+        "name": "Peak within the day",
+        "mode": "markers",
+        "marker": {"color": INK, "size": 8, "symbol": "triangle-up"},
+        "error_y": {"symmetric": False, "array": [0] * len(spikes), "arrayminus": (peak - last)[spikes].tolist()}
+        | {"width": 0, "thickness": 1, "color": INK},
+    }
+    return [line | {"mode": "lines" if len(days) > 1 else "markers"}, tops]
+
+
+def trend_chart(results: Results, trend: pd.DataFrame, notable: pd.DataFrame, day_url: str) -> dcc.Graph:
+    baseline = results.model.baseline
+    days = [day.date().isoformat() for day in trend.index]
+    names = [wording.day(day) for day in trend.index]
+    last, peak = trend["operating_risk"].to_numpy() / baseline, trend["peak"].to_numpy() / baseline
+    texts = (
+        [f"{name}: {wording.figure(value)}× baseline" for name, value in zip(names, last, strict=True)],
+        [f"{name}: peaked at {wording.figure(value)}×" for name, value in zip(names, peak, strict=True)],
+    )
+    traces = daily_traces(days, last, peak, "Risk", texts) + _evidence_traces(notable, days[0])
+    for trace in traces:
+        trace["customdata"] = [day_url + day for day in trace["x"]]
+
+    limits = {level: limit / baseline for level, limit in results.model.limits.items() if limit > 0}
+    low = 0.85 * min(1, *limits.values(), *last[last > 0])
+    high = 1.3 * max(1, *limits.values(), peak.max())
+    across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    shapes = [
+        across | {"type": "rect", "y0": limit, "y1": high, "fillcolor": _BANDS[level], "line": {"width": 0}}
+        for level, limit in limits.items()
+    ]
+    shapes.append(across | {"type": "line", "y0": 1, "y1": 1, "line": {"color": GREY, "width": 1, "dash": "dot"}})
+    labels = [
+        {"text": f"{level.capitalize()} {limit:.3g}×", "y": math.log10(limit), "font": {"color": LEVEL_COLOURS[level]}}
+        for level, limit in limits.items()
+    ]
+    labels.append({"text": "Baseline", "y": 0, "yanchor": "top"})
+    placed = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    return chart(
+        "trend",
+        traces,
+        400,
+        xaxis={"type": "date", "showgrid": False, "anchor": "y2"},
+        yaxis=log_axis(low, high, "×") | {"domain": [0.15, 1], "showgrid": False},
+        yaxis2={"domain": [0, 0.13], "range": [len(_MARKERS) - 0.4, -0.6], "visible": False, "fixedrange": True},
+        shapes=shapes,
+        annotations=[placed | label for label in labels],
+    )
+
+
+def _evidence_traces(notable: pd.DataFrame, first_day: str) -> list[Figure]:
+    traces = []
+    for height, (kind, (name, symbol, colour)) in enumerate(_MARKERS.items()):
+        by_day: dict[str, list[str]] = {}
+        rows = notable[(notable["kind"] == kind) & (notable["date"] >= first_day)]
+        for when, target, what in zip(rows["date"], rows["target"], rows["what"], strict=True):
+            by_day.setdefault(when[:10], []).append(f"{target}: {what}" if target else what)
+        texts = [
+            hover(
+                f"{name}, {wording.day(date.fromisoformat(day))}",
+                *lines[:3],
+                *[f"and {len(lines) - 3} more"] * (len(lines) > 3),
+            )
+            for day, lines in by_day.items()
+        ]
+        marker = {"symbol": symbol, "color": colour, "size": 7}
+        traces.append(
+            {"x": list(by_day), "y": [height] * len(texts), "text": texts, "name": name}
+            | {"yaxis": "y2", "mode": "markers", "marker": marker}
+        )
+    return traces
+
+
+def pfd_chart(series: Series, design: float) -> dcc.Graph:
+    days, last, peak = iso_days(series.distinct_days.tolist()), series.last[0], series.peak[0]
+    texts = [
+        [f"{day}: {wording.figure(value)}" for day, value in zip(days, values, strict=True)] for values in (last, peak)
+    ]
+    traces = daily_traces(days, last, peak, "Chance of failing on demand", (texts[0], texts[1]))
+    traces.append(
+        {"x": [days[0], days[-1]], "y": [design] * 2, "name": "As designed", "mode": "lines", "hoverinfo": "skip"}
+        | {"hovertemplate": None, "line": {"color": GREY, "width": 1, "dash": "dot"}}
+    )
+    shown = [value for value in (design, last.min(), peak.max()) if value > 0] or [1.0]
+    return chart(
+        "pfd",
+        traces,
+        280,
+        xaxis={"type": "date", "showgrid": False},
+        yaxis=log_axis(min(shown) / 1.5, max(shown) * 1.3),
+    )
+
+
+def drawing(shapes: str, width: float, height: float, alt: str, class_name: str) -> html.Img:
+    """SVG shapes, stretched to fit. They hold numbers only."""
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" preserveAspectRatio="none">{shapes}</svg>'
+    return html.Img(
+        src="data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode(), alt=alt, className=class_name
+    )
+
+
+def sparkline(results: Results, days: int) -> html.Img:
+    """Daily peaks on a log scale, with the lowest limit as a dotted line."""
+    limit = next(iter(results.model.limits.values()))
+    values = np.array([results.model.baseline, limit, *results.trend["peak"].tail(days)])
+    logs = np.log(np.maximum(values, results.model.baseline / 100))
+    _, limit_y, *heights = 33 - 30 * (logs - logs.min()) / (np.ptp(logs) or 1)
+    points = " ".join(f"{160 * (days - len(heights) + k + 1) / days:.1f},{y:.1f}" for k, y in enumerate(heights))
+    shapes = (
+        f'<path d="M0 {limit_y:.1f}H160" stroke="{LEVEL_COLOURS["alarm"]}" stroke-dasharray="2 3"/>'
+        f'<polyline points="{points}" fill="none" stroke="{INK}" stroke-width="1.5" stroke-linejoin="round"/>'
+    )
+    highest = wording.multiple(values[2:].max(initial=0), results.model.baseline)
+    return drawing(shapes, 160, 36, f"The last {days} days, highest {highest}", "sparkline")

@@ -1,0 +1,45 @@
+"""The method's constants as a site has them, each with what it means and where it comes from."""
+
+from monitor.site.defaults import Defaults, with_shipped
+from monitor.site.schema import Site
+
+JUDGEMENT = "riskmon's own judgement"
+
+
+def defaults_in_use(site: Site) -> list[tuple[str, str, str, str]]:
+    """(key, meaning, value, origin)"""
+    own, shipped = site.defaults, Defaults.model_validate(with_shipped(None))
+
+    def pairs(table: dict[str, float], prefix: str = "") -> str:
+        return ", ".join(f"{prefix}{key} {value:g}" for key, value in table.items())
+
+    barriers = [
+        ("half_life", "Time overdue that halves a barrier's effectiveness", f"{own.half_life:g} days"),
+        ("score_words", "What audit words score, in percent", pairs(own.score_words)),
+        ("incident_window", "How long an incident counts against its threat", f"{own.incident_window:,g} days"),
+        ("incident_prior", "How many incidents the study's frequency is worth", f"{own.incident_prior:g}"),
+    ]
+    management = [
+        ("incident_points", "Points that an incident takes from execution", pairs(own.incident_points, "tier ")),
+        ("backlog_points", "Points lost if every inspection is overdue", f"{own.backlog_points:g}"),
+        ("backlog_floor", "Fewest inspections that a backlog is measured against", f"{own.backlog_floor}"),
+        ("drift_rate", "How fast boxes drift", f"{own.drift_rate:g} a year"),
+        ("spans", "Factor by which five points of quality move a parameter", pairs(own.spans)),
+        ("boxes", "How the boxes feed one another", "A table of 9 kinds of box"),
+        ("weights", "How much each delivery system counts", "A table of 8 by 10"),
+    ]
+    published = {"weights": "I-Risk, Table 2-3", "score_words": f"Emery; 'needs to improve' is {JUDGEMENT}"}
+    rows = [
+        (
+            key,
+            meaning,
+            value,
+            published.get(key, JUDGEMENT) if getattr(own, key) == getattr(shipped, key) else "The site file",
+        )
+        for key, meaning, value in barriers + (management if site.management.groups else [])
+    ]
+    if site.management.groups:
+        origin = "The site file" if "reference_quality" in site.management.model_fields_set else JUDGEMENT
+        meaning = "Quality of management for which the study's data hold"
+        rows.append(("reference_quality", meaning, f"{site.management.reference_quality:g}", origin))
+    return rows

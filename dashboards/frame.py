@@ -1,0 +1,75 @@
+"""What surrounds every screen: where you are, how fresh the data are, and what is wrong with them."""
+
+from dash import html
+
+from dashboards.view import View
+from dashboards.widgets import Child, badge, link
+from monitor import wording
+from monitor.caveats import caveats
+from monitor.cycle import Watch
+from monitor.snapshot import Snapshot
+
+TABS = {"today": "Today", "bowtie": "Bow-tie", "barriers": "Barriers", "management": "Management", "data": "Data"}
+
+_UNCHECKED_AFTER = 300
+_WARNINGS_SHOWN = 3
+
+
+def top_bar(view: View) -> Child:
+    crumbs: list[Child] = [link("riskmon", "/", "brand"), link("Fleet", "/", "" if view.site else "current")]
+    if not view.site:
+        return html.Nav(html.Div(crumbs, className="crumbs"))
+    results = view.results
+    crumbs += [html.Span("›"), html.Strong(results.site.name or results.site.id), badge(results.now.status)]
+    tabs = [
+        link(name, view.url("" if screen == "today" else screen), "current" if screen == view.screen else "")
+        for screen, name in TABS.items()
+    ]
+    return html.Nav([html.Div(crumbs, className="crumbs"), html.Div(tabs, className="tabs")])
+
+
+def warnings(watch: Watch, snapshot: Snapshot, now: float) -> list[str]:
+    """Reasons why risk may be higher than shown."""
+    found = [caveat.text for caveat in caveats(snapshot) if caveat.serious]
+    if watch.failure:
+        found.insert(0, f"riskmon could not finish its last update: {watch.failure}")
+    elif now - snapshot.moment > _UNCHECKED_AFTER:
+        found.insert(0, f"riskmon has not updated this site for {wording.span(now - snapshot.moment)}.")
+    return found
+
+
+def warning_banner(view: View) -> Child:
+    found = warnings(*view.site, view.now) if view.site else []
+    if not found or view.screen == "data":
+        return None
+    more = f"See {len(found) - _WARNINGS_SHOWN} more" if len(found) > _WARNINGS_SHOWN else "See the data"
+    return html.Div(
+        [
+            html.Strong("Risk may be higher than shown. "),
+            link(more, view.url("data")),
+            html.Ul([html.Li(text) for text in found[:_WARNINGS_SHOWN]]),
+        ],
+        className="banner",
+    )
+
+
+def data_age(snapshot: Snapshot, now: float) -> str:
+    """How long ago the least recent feed was pulled."""
+    pulls = [state.pulled_at for state in snapshot.feeds]
+    if not pulls or None in pulls:
+        return "never" if pulls else "no feeds"
+    return ago(min(filter(None, pulls)), now)
+
+
+def ago(instant: float | None, now: float) -> str:
+    if instant is None:
+        return "never"
+    return "just now" if now - instant < 60 else f"{wording.span(now - instant)} ago"
+
+
+def freshness(view: View) -> str:
+    if not view.site:
+        return "This page refreshes itself."
+    local = view.results.evidence.calendar.local(view.snapshot.moment)
+    pulled = data_age(view.snapshot, view.now)
+    return f"As of {wording.day(local)}, {local:%H:%M} ({view.results.site.timezone}). Feeds pulled: {pulled}."

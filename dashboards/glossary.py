@@ -1,0 +1,70 @@
+"""Every term of art on the screens, in a manager's words."""
+
+TERMS = {
+    "baseline": "The risk in the site's own study: every barrier as designed, and nothing failed or overdue.",
+    "operating risk": "How often each consequence is expected, times its severity, added up. Best read against the baseline.",
+    "residual": "The risk that would be left with every barrier in order and the best management in the industry.",
+    "worst management": "The risk with every barrier in order, but the worst management in the industry.",
+    "peak": "The highest risk at any time in the day, so that a short bypass shows.",
+    "status": "The highest limit that risk has reached: normal, alarm, action or intolerable.",
+    "loss of containment": "Hazardous material getting out: the event at the centre of a bow-tie.",
+    "effectiveness": "How much of its designed protection a barrier gives. Poor audits, overdue work and weak management lower it.",
+    "pfd": "Probability of failure on demand: the chance that it does not work when it is needed.",
+    "rbr": "Risk benefit rating: ten times the risk removed by one step. A step restores a barrier that is out, or else makes it ten points more effective.",
+    "cbr": "Cost benefit rating: the risk benefit rating for each million spent. The highest is the best value.",
+    "risk removed": "The share of today's risk that one step removes. A step restores a barrier that is out, or else makes it ten points more effective.",
+    "put right": "The share of today's risk that would go if this alone were put right. Causes overlap, so the shares do not add up.",
+    "as designed": "The site's risk, against its baseline, if this barrier were back to its design.",
+    "if failed": "The site's risk, against its baseline, if this barrier failed or were bypassed. A healthy barrier can matter most.",
+    "cost": "What one step of improvement costs, from the site file.",
+    "share of risk": "The part of this bow-tie's risk that runs along the line.",
+    "box": "One activity of the management system, scored from 0 (worst in the industry) to 10 (best).",
+    "reference": "The quality of management for which the study's failure data hold.",
+    "ceiling": "What the last audit showed. A box can drift below this, but never rises above it by itself.",
+    "elasticity": "By how many percent risk rises when the box falls by one percent.",
+    "worth": "The site's risk, against its baseline, if an audit found this box at 10.",
+    "degradation": "The site's risk, against its baseline, if an audit found this box at 0.",
+    "in a year": "After a year of drift with no new audit. Boxes that matter only then give early warning.",
+    "accepted": "Distinct rows in use, unmapped ones included. Cancelled inspections are left out.",
+    "rejected": "Rows that could not be used. They are not counted, so risk may be higher than shown.",
+    "unmapped": "Inspections whose target matches no barrier. That is normal for a whole-plant export.",
+    "pulled": "When riskmon last read the feed successfully.",
+    "written": "When the source itself last changed.",
+    "source": "The file and line that the row came from.",
+}
+
+BOXES = {
+    "policy": ("Policy", "The company's policy on major hazards, and its commitment to it."),
+    "rcms": ("Risk control system", "Analysing the risks, and designing the system that controls and monitors them."),
+    "review": ("Review", "Reviewing the whole management system, and improving it."),
+    "control": ("Control", "Providing what the task needs: the people, rules, tools or parts."),
+    "correction": ("Correction", "Noticing and correcting problems on the spot."),
+    "execution": ("Execution", "How well the task is really done. Incidents and overdue inspections lower it."),
+    "recording": ("Recording", "Recording and analysing performance, deviations and incidents."),
+    "local-learning": ("Local learning", "Improving how the task is done, from what was recorded."),
+    "system-learning": ("System learning", "Improving the system that provides for the task."),
+}
+
+DELIVERIES = {
+    "availability": "Enough people, at the right time.",
+    "commitment": "The will to work carefully and by the rules.",
+    "communication": "Handover and coordination between people.",
+    "competence": "Knowledge and skill for the task.",
+    "conflict": "Settling conflicts between safety and production.",
+    "interface": "Controls, displays and layout that suit the task.",
+    "procedures": "Sound procedures, goals and plans.",
+    "spares": "The right spares and tools.",
+}
+
+PARAMETERS = {
+    "Qo1": "Errors in operation",
+    "Qo2": "Recovery from errors in operation",
+    "QM1": "Errors in maintenance",
+    "QM2": "Recovery from errors in maintenance",
+    "fi": "How often threats arise",
+    "lambda": "Failure rate of equipment",
+    "T": "Time between tests",
+    "fm": "How often equipment is maintained",
+    "TR": "Time to repair",
+    "TM": "Time out for maintenance",
+}

@@ -1,0 +1,117 @@
+"""One barrier, event or gate: its condition, its history and its evidence."""
+
+import pandas as pd
+from dash import html
+
+from dashboards.charts import pfd_chart
+from dashboards.tables import EVIDENCE_COLUMNS, Column, table
+from dashboards.view import View
+from dashboards.widgets import Child, card, figures, health_badge, link, money, quiet, sentence, term
+from monitor import wording
+from monitor.caveats import never_audited
+from monitor.explanation import troubles
+from monitor.site.schema import Barrier, Event, Gate, Part
+from monitor.trail import rows_about_part
+
+
+def screen(view: View) -> list[Child]:
+    results = view.results
+    model, now = results.model, results.now
+    id_ = view.choice("id", model.structure.ids, "barrier")
+    number = model.structure.number[id_]
+    output = model.layout.parts[[number]]
+    design = float(model.baseline_outputs[output[0]])
+    condition = troubles(results, id_) or ["nothing in the evidence weakens it"]
+    if id_ in never_audited(results):
+        condition.append("it has never been audited, and is taken as scoring 100%")
+    words = [
+        link("‹ All barriers", view.url("barriers")),
+        html.H1([results.site.label(id_), " ", _health(view, number)]),
+        html.P(f"{sentence('; '.join(condition))}."),
+        quiet(_description(view, results.site.parts[id_])),
+    ]
+    numbers = [
+        (term("Fails on demand", "pfd"), wording.figure(now.pfd[number])),
+        (term("By design", "baseline"), wording.figure(design)),
+    ]
+    if id_ in results.site.barriers:
+        row = results.barriers.loc[id_].to_dict()
+        numbers += [
+            (term("RBR"), wording.figure(row["rbr"])),
+            (term("CBR"), wording.figure(row["cbr"])),
+            (term("Cost"), money(row["cost"], results.site.currency)),
+            (term("Risk if it failed", "if failed"), wording.multiple(row["risk_if_failed"], model.baseline)),
+        ]
+    return [
+        html.Section([html.Div(words), figures(numbers)], className="card hero"),
+        card("History", pfd_chart(now.timeline.series(output), design)),
+        _inside(view, number),
+        card(
+            "Evidence",
+            table(
+                view,
+                "evidence",
+                rows_about_part(results, id_),
+                EVIDENCE_COLUMNS,
+                empty="No row of any feed reaches it.",
+            ),
+        ),
+    ]
+
+
+def _health(view: View, part: int) -> Child:
+    now = view.results.now
+    return health_badge(now.effectiveness[part], now.out[now.model.structure.within(part)].any())
+
+
+def _description(view: View, part: Part) -> str:
+    site = view.results.site
+    facts = [
+        f"Designed to stop all but 1 demand in {part.rrf:g}" if isinstance(part, Barrier) and part.rrf else "",
+        f"Stands for {part.population} items" if isinstance(part, Barrier) and part.population > 1 else "",
+        f"Owner: {part.owner}" if part.owner else "",
+        f"Group: {wording.some([site.management.groups[id_].name or id_ for id_ in part.group])}" if part.group else "",
+        f"Audited every {wording.count(part.audit_every, 'day')}" if part.audit_every else "",
+        f"Tags: {wording.some(part.tags)}" if part.tags else "",
+    ]
+    return " · ".join(filter(None, facts))
+
+
+def _rule(view: View, part: Part) -> str:
+    if isinstance(part, Event):
+        return f"Event ({part.model})"
+    names = ", ".join(map(view.results.site.label, part.inputs))
+    if not isinstance(part, Gate):
+        return f"Fails with {names}" if names else "Barrier"
+    rules = {
+        "and": "all of these fail",
+        "or": "any of these fails",
+        "not": "this does not",
+        "xor": "just one of these fails",
+    }
+    return f"Fails when {rules.get(part.operator, f'{part.atleast} or more of these fail')}: {names}"
+
+
+def _inside(view: View, number: int) -> Child:
+    results, structure = view.results, view.results.model.structure
+    if structure.is_leaf[number]:
+        return None
+    within = set(structure.within(number).tolist())
+    rows = pd.DataFrame(
+        {
+            "part": part,
+            "name": results.site.label(structure.ids[part]),
+            "rule": _rule(view, structure.parts[part]),
+            "effectiveness": results.now.effectiveness[part],
+            "pfd": results.now.pfd[part],
+        }
+        for part in reversed(structure.bottom_up)
+        if part in within
+    )
+    columns = [
+        Column("name", "Part", lambda row: link(row["name"], view.url("barriers", id=structure.ids[row["part"]]))),
+        Column("rule", "What it is", style="minor"),
+        Column("effectiveness", "Effective", lambda row: _health(view, row["part"]), "effectiveness", "number"),
+        Column("pfd", "Fails on demand", lambda row: wording.figure(row["pfd"]), "pfd", "number"),
+    ]
+    return card("Fault tree", table(view, "tree", rows, columns))

@@ -1,0 +1,96 @@
+"""Fleet: every site, the worst first."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from dashboards import frame
+from dashboards.charts import sparkline
+from dashboards.tables import Column, Row, table
+from dashboards.view import View, site_url
+from dashboards.widgets import Child, badge, card, link, sentence
+from monitor import wording
+from monitor.cycle import Watch
+from monitor.explanation import causes
+from monitor.risk.limits import status
+from monitor.site.vocabulary import LEVELS
+from monitor.snapshot import Snapshot
+
+_DAYS = 90
+
+
+def screen(view: View) -> list[Child]:
+    rows = [_row(watch, snapshot, view.now) for watch, snapshot in view.sites if snapshot]
+    rows.sort(key=lambda row: row["rank"], reverse=True)
+    broken = [watch for watch, snapshot in view.sites if not snapshot]
+    columns = [
+        Column("name", "Site", lambda row: link(row["name"], row["url"], "strong"), style="site"),
+        Column("status", "Status", _statuses, "status"),
+        Column(
+            "multiple",
+            "Risk against baseline",
+            lambda row: f"{wording.figure(row['multiple'])}×",
+            "baseline",
+            "number big",
+        ),
+        Column("highest", f"Last {_DAYS} days", lambda row: sparkline(row["results"], _DAYS), "peak"),
+        Column("cause", "Main cause", lambda row: [html.Div(row["cause"]), html.Small(row["detail"])], style="cause"),
+        Column("age", "Data pulled", _data, "pulled"),
+    ]
+    listing = table(view, "fleet", pd.DataFrame(rows), columns, page_size=25)
+    return [html.H1(_headline(rows, len(broken))), *map(_broken, broken), html.Section(listing, className="card fleet")]
+
+
+def _row(watch: Watch, snapshot: Snapshot, now: float) -> dict[str, Any]:
+    results = snapshot.results
+    model, cause = results.model, next(iter(causes(results, 1)), None)
+    others = [
+        (loss.status, f"{loss.name}: {loss.status}") for loss in results.losses if loss.status not in (None, "normal")
+    ]
+    if (peak := status(results.now.peaks[0], model.limits)) != results.now.status:
+        others.append((peak, f"Earlier today: {peak}"))
+    worst = max(LEVELS.index(str(level)) for level in (results.now.status, *(level for level, _ in others)))
+    warnings = frame.warnings(watch, snapshot, now)
+    return {
+        "name": results.site.name or results.site.id,
+        "url": site_url(results.site.id),
+        "status": results.now.status,
+        "others": others,
+        "multiple": results.now.risk / model.baseline,
+        "highest": results.trend["peak"].tail(_DAYS).max() / model.baseline,
+        "cause": cause.name if cause else "Nothing is raising risk",
+        "detail": sentence(cause.detail) if cause else "",
+        "age": frame.data_age(snapshot, now),
+        "stale": any(map(snapshot.is_stale, snapshot.feeds)),
+        "warnings": len(warnings),
+        "results": results,
+        "rank": (worst, bool(warnings), results.now.risk / model.baseline),
+    }
+
+
+def _statuses(row: Row) -> Child:
+    return html.Div([badge(row["status"]), *(badge(level, text) for level, text in row["others"])], className="stack")
+
+
+def _data(row: Row) -> Child:
+    problem = "Stale data" if row["stale"] else wording.count(row["warnings"], "data problem")
+    flag = link(badge("doubt", problem), site_url(row["results"].site.id, "data")) if row["warnings"] else None
+    return html.Div([html.Span(sentence(row["age"])), flag], className="stack")
+
+
+def _headline(rows: list[dict[str, Any]], broken: int) -> str:
+    total, over = len(rows) + broken, sum(row["rank"][0] > 0 for row in rows)
+    doubted = broken + sum(row["warnings"] > 0 for row in rows)
+    if total == 1:
+        text = "The site has reached a limit today." if over else "The site is within its limits."
+    elif over:
+        text = f"{over} of {total} sites {'has' if over == 1 else 'have'} reached a limit today."
+    else:
+        text = "No site is known to be over a limit." if doubted else f"All {total} sites are within their limits."
+    return text + (f" {wording.count(doubted, 'site has', 'sites have')} missing data." if doubted else "")
+
+
+def _broken(watch: Watch) -> Child:
+    reasons = html.Ul([html.Li(text) for text in watch.site_file_errors or [watch.failure]])
+    return card([badge("doubt", "Not monitored"), f" {watch.folder.name}"], reasons, class_name="broken")

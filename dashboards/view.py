@@ -1,0 +1,67 @@
+"""What a screen is given: the sites, and the address that was asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
+
+import pandas as pd
+
+from monitor.cycle import Watch
+from monitor.snapshot import Results, Snapshot
+
+
+class NotFoundError(Exception):
+    """The address names something that is not there."""
+
+
+def site_url(site_id: str, screen: str = "", **query: str | None) -> str:
+    path = "/".join(filter(None, ["/sites", quote(site_id, safe=""), screen]))
+    return _with_query(path, query)
+
+
+def _with_query(path: str, query: dict[str, str | None]) -> str:
+    given = {key: value for key, value in query.items() if value}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+@dataclass
+class View:
+    watches: Sequence[Watch]
+    address: str
+    now: float
+    exports: dict[str, pd.DataFrame] = field(default_factory=dict)  # the screen's tables, by name, as it draws them
+
+    def __post_init__(self) -> None:
+        parts = urlsplit(self.address)
+        self.path, self.query = parts.path, dict(parse_qsl(parts.query))
+        steps = [unquote(step) for step in self.path.split("/") if step]
+        self.site_id = steps[1] if len(steps) > 1 and steps[0] == "sites" else None
+        self.screen = ("/".join(steps[2:]) or "today") if self.site_id else "/".join(["fleet", *steps])
+        # Taken once, so that a cycle that ends meanwhile cannot give one page two results.
+        self.sites = [(watch, watch.snapshot) for watch in self.watches]
+        self.site = next(((w, s) for w, s in self.sites if s and s.results.site.id == self.site_id), None)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        if self.site is None:
+            raise NotFoundError(f"There is no site '{self.site_id}' here.")
+        return self.site[1]
+
+    @property
+    def results(self) -> Results:
+        return self.snapshot.results
+
+    def url(self, screen: str = "", **query: str | None) -> str:
+        """Another screen of this site."""
+        return site_url(self.results.site.id, screen, **query)
+
+    def changed(self, **query: str | None) -> str:
+        """This address with some of its query replaced."""
+        return _with_query(self.path, {**self.query, **query})
+
+    def choice(self, key: str, valid: Sequence[str], what: str) -> str:
+        """The value that the address gives a key, else the first valid one."""
+        value = self.query.get(key, valid[0])
+        if value not in valid:
+            raise NotFoundError(f"This site has no {what} '{value}'.")
+        return value

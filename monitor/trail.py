@@ -1,0 +1,151 @@
+"""The rows behind a number, and the list of what is out or overdue."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from monitor import wording
+from monitor.arrays import Flags
+from monitor.evidence.reading import frame
+from monitor.evidence.records import Records
+from monitor.snapshot import Results
+
+_DATE_COLUMN = {"audits": "date", "inspections": "due", "incidents": "date", "impairments": "start"}
+_OPEN_COLUMNS = ["part", "name", "item", "state", "since", "days", "note", "source"]
+
+
+def rows_about_part(results: Results, id_: str) -> pd.DataFrame:
+    """Rows that name a part, anything under it, or a barrier or gate above it."""
+    structure, evidence = results.model.structure, results.evidence
+    part = structure.number[id_]
+    related = np.zeros(len(structure.parts), bool)
+    related[structure.within(part)] = True
+    above = np.zeros_like(related)
+    above[structure.leaves(part)] = True
+    for other in structure.bottom_up:
+        above[other] |= any(above[each] for each in structure.inputs[other])
+    chosen = {}
+    for kind, records in evidence.records.items():
+        row, subject = records.hits
+        chosen[kind] = (
+            np.bincount(row[(related | above)[evidence.part_of_subject[subject]]], minlength=len(records.rows)) > 0
+        )
+    return _listed(results, chosen)
+
+
+def rows_about_management(results: Results, group: str) -> pd.DataFrame:
+    """A group's own audits, and the incidents that are not plainly another group's."""
+    number = list(results.site.management.groups).index(group)
+    audits, incidents = results.evidence.records["audits"], results.evidence.records["incidents"]
+    own = (audits.group == number) & (audits.text("target") == "")
+    return _listed(results, {"audits": own, "incidents": np.isin(incidents.group, [number, -1])})
+
+
+def rows_about_threat(results: Results, key: tuple[str, str]) -> pd.DataFrame:
+    threat = results.evidence.records["incidents"].numbers["threat"]
+    return _listed(results, {"incidents": threat == list(results.site.threats).index(key)})
+
+
+def notable_rows(results: Results) -> pd.DataFrame:
+    """What has happened that may have moved the trend: everything but routine inspections."""
+    history, records = results.now.history, results.evidence.records
+    started = records["impairments"].instants["start"] <= history.moment
+    failed = np.zeros(len(records["inspections"].rows), bool)
+    failed[history.outages.row[history.outages.kind == "inspections"]] = True
+    return _listed(
+        results,
+        {"audits": history.audited, "incidents": history.happened, "impairments": started, "inspections": failed},
+    )
+
+
+def _listed(results: Results, chosen: dict[str, Flags]) -> pd.DataFrame:
+    """Rows of any kind as one table, the latest first."""
+    tables = []
+    for kind, flags in chosen.items():
+        records = results.evidence.records[kind]
+        rows = records.rows[flags & records.usable]
+        cells = {name: rows[name].to_numpy() for name in rows.columns}
+        when = cells[_DATE_COLUMN[kind]]
+        columns = {
+            "date": np.where(cells["done"] != "", cells["done"], when) if kind == "inspections" else when,
+            "kind": np.full(len(rows), kind.removesuffix("s"), object),
+            "target": cells["target"],
+            "what": _described(kind, cells),
+            "id": cells["id"],
+            "source": cells["file"] + ":" + cells["line"].astype(str).astype(object),
+        }
+        tables.append(frame(columns))
+    return pd.concat(tables).sort_values(["date", "source"], ascending=False, ignore_index=True)
+
+
+def _described(kind: str, cells: dict[str, np.ndarray]) -> np.ndarray:
+    def say(prefix: str, column: str, otherwise: str = "") -> np.ndarray:
+        return np.where(cells[column] != "", prefix + cells[column], otherwise)
+
+    if kind == "audits":
+        about = [say("; ", column) for column in ("element", "group", "delivery", "box")]
+        parts = [
+            say("Scored ", "score"),
+            say(" of ", "max"),
+            *about,
+            say("; weight ", "weight"),
+            say("; by ", "auditor"),
+        ]
+    elif kind == "inspections":
+        done = say("; done ", "done", "; not done")
+        parts = [say("Due ", "due"), done, say("; ", "result"), say("; restored ", "restored")]
+    elif kind == "incidents":
+        tier = np.where(cells["tier"] == "near miss", "Near miss", say("Tier ", "tier"))
+        about = [say(f"; {column} ", column) for column in ("cause", "threat", "restored")]
+        parts = [tier, say(": ", "title"), *about]
+    else:
+        parts = [say("Out until ", "end", "Still out"), say(": ", "reason")]
+    return np.sum(parts, axis=0, dtype=object)
+
+
+def open_items(results: Results) -> pd.DataFrame:
+    """What is failed, impaired or overdue now: outages first, then the longest overdue."""
+    history, evidence, structure = results.now.history, results.evidence, results.model.structure
+    calendar, items = evidence.calendar, []
+
+    def add(records: Records, row: int, subject: int, state: str, since: str, days: float, note: str) -> None:
+        part = structure.ids[evidence.part_of_subject[subject]]
+        tag = records.text("target")[row] if subject >= len(structure.ids) else ""
+        source = f"{records.text('file')[row]}:{records.text('line')[row]}"
+        items.append((part, results.site.label(part), tag, state, since, int(days), note, source))
+
+    outages, late = history.outages, history.late_work
+    for k in np.flatnonzero(outages.at(history.moment)):
+        records, row = evidence.records[outages.kind[k]], outages.row[k]
+        note = next((records.text(column)[row] for column in ("reason", "title") if column in records.rows), "")
+        state = "out of service" if outages.kind[k] == "impairments" else "failed"
+        since, days = (
+            wording.instant(calendar.local(outages.start[k])),
+            history.today - calendar.day_of(outages.start[k]),
+        )
+        add(records, row, outages.subject[k], state, since, days, note)
+    outage_count = len(items)
+    for k in np.flatnonzero(late.done > history.today):
+        due = wording.day(date.fromordinal(late.due[k]))
+        add(
+            evidence.records["inspections"],
+            late.row[k],
+            late.subject[k],
+            "inspection overdue",
+            due,
+            history.today - late.due[k],
+            "",
+        )
+
+    last_audit = np.full(len(structure.ids), results.site.start.toordinal())
+    last_audit[history.scores.part] = history.scores.day  # sorted by day, so the latest stays
+    due_days = last_audit + structure.audit_every
+    for number in np.flatnonzero(due_days < history.today):
+        part, due_day = structure.ids[number], int(due_days[number])
+        due = wording.day(date.fromordinal(due_day))
+        items.append((part, results.site.label(part), "", "audit overdue", due, history.today - due_day, "", ""))
+    ordered = [
+        sorted(group, key=lambda item: (-item[5], item)) for group in (items[:outage_count], items[outage_count:])
+    ]
+    return pd.DataFrame(ordered[0] + ordered[1], columns=_OPEN_COLUMNS)
