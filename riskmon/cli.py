@@ -1,6 +1,7 @@
 """The `riskmon` command: its arguments and its exit status. Each command's code is loaded only when it runs."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -21,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = vars(_parser().parse_args(arguments))
     module, function = options.pop("run").split(":")
+    if module != "serving":
+        gc.set_threshold(100_000)  # a short run would spend a tenth of its time searching rows for cycles
     debug = bool(os.environ.get("RISKMON_DEBUG"))
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
     logging.getLogger("riskmon").setLevel(logging.DEBUG if debug else logging.WARNING)
