@@ -30,6 +30,8 @@ def decode(data: bytes, encoding: str | None = None, words: Sequence[str] = ()) 
         if chosen or "unexpected end" in str(error):
             raise SourceError(f"it is not whole {chosen or 'utf-8'} text. Export it again, as UTF-8.") from None
         text = _legacy(data, words)
+    if "\0" in text:  # a few pad a fixed-width cell, but a disk block of them is a hole in the file
+        text = re.sub(r"(?<!\0)\0{1,255}(?=[,;\t|\"\r\n])", "", text)
     if "\0" in text:
         raise SourceError("it is not a text file, or was only partly written. Export it again as CSV or XLSX.")
     return text.removesuffix("\x1a").replace("\ufeff", "")

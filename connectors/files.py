@@ -1,15 +1,20 @@
 """Files on disk: finding them, taking each whole, and telling their format by content."""
 
 import glob
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from connectors.delimited import read_delimited
 from connectors.encoding import decode
+from connectors.json_records import is_json, read_json
+from connectors.sheets import OLD_EXCEL_MARK, ZIP_MARK
 from connectors.table import Expected, SourceError, Table
-from connectors.workbook import OLD_EXCEL_MARK, ZIP_MARK, read_workbook
+from connectors.workbook import read_workbook
 
-MOST_BYTES = 500 << 20
+MOST_BYTES = 250 << 20
+
+_MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|table)|MIME-Version:|%PDF)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,8 @@ def take(folder: Path, name: str) -> Content:
     path = folder / name
     try:
         before = path.stat()
+        if not path.is_file():
+            raise SourceError("it is not an ordinary file.")
         if before.st_size > MOST_BYTES:
             raise SourceError(f"it is over {MOST_BYTES >> 20} MB. Export less, or split it into several files.")
         data = path.read_bytes()
@@ -53,4 +60,7 @@ def take(folder: Path, name: str) -> Content:
 def to_table(data: bytes, expected: Expected) -> Table:
     if data.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
         return read_workbook(data, expected)
-    return read_delimited(decode(data, expected.encoding, expected.words), expected)
+    text = decode(data, expected.encoding, expected.words)
+    if _MARKUP.match(text):
+        raise SourceError("it is a web page, XML or PDF, whatever its name says. Save it as XLSX or CSV.")
+    return read_json(text, expected) if is_json(text) else read_delimited(text, expected)

@@ -8,16 +8,18 @@ from itertools import chain, islice
 Record = tuple[int, list[str]]
 
 HEADER_WITHIN = 100
-MOST_ROWS = 5_000_000
+MOST_ROWS = 2_000_000
+MOST_CELLS = 30_000_000
+CUT_SHORT = "it ends inside a row, so it may be cut short. Export it again, or end the row with a line break."
 
 _TOTAL = re.compile(
     r"\*+|(grand|sub)?[ -]?(totals?|totaal|totale|sum|summe|gesamt\w*|count|anzahl|average)"
     r"( (rows|records|items|orders|result))?[\s:=(]*[\d.,]*( ?(rows|records|items|orders))?\)?",
     re.IGNORECASE,
 )
-_FIGURE = re.compile(r"-?\d[\d ,']*([.,]\d+)? ?(%|rows|records|items)?")
+_FIGURE = re.compile(r"-?\d[\d ,']*([.,]\d+)? ?(%|rows|records|items)?|=formula .*")
 _SMALL_PRINT = re.compile(
-    r"#\s|page \d|seite \d|(report )?(printed|generated|exported|created)\b|end of \w|(source|notes?):"
+    r"#\s|```|page \d|seite \d|(report )?(printed|generated|exported|created)\b|end of \w|(source|notes?):"
     r"|\(?[\d,.]+ (rows?|records?)\b",
     re.IGNORECASE,
 )
@@ -40,6 +42,7 @@ class Expected:
     words: Sequence[str] = ()  # text that is likely to occur in it
     sheet: str | None = None
     encoding: str | None = None
+    records: str | None = None  # the dotted path to the list in a JSON document
 
 
 @dataclass
@@ -50,7 +53,19 @@ class Table:
     lines: list[int]
     decimal_comma: bool | None = None  # None where the source does not say
     titles: dict[int, list[str]] = field(default_factory=dict)  # what stands above the header, by line
-    damaged: dict[int, str] = field(default_factory=dict)  # lines whose cells cannot be trusted, with the cause
+    damaged: dict[int, str] = field(default_factory=dict)  # positions in `rows` that cannot be trusted, and why
+    notes: list[str] = field(default_factory=list)
+
+
+def check_size(rows: int, cells: int) -> None:
+    if rows > MOST_ROWS or cells > MOST_CELLS:
+        limit = f"{MOST_ROWS:,} rows" if rows > MOST_ROWS else f"{MOST_CELLS:,} cells"
+        raise SourceError(f"it has over {limit}. Export less, or split it into several files.")
+
+
+def plain(text: str) -> str:
+    """Text without the zero bytes and half characters that escapes can smuggle in, and that no database takes."""
+    return re.sub("[\0\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
 
 
 def find_header(records: Sequence[Record], expected: Expected) -> tuple[int, int]:
@@ -64,27 +79,28 @@ def find_header(records: Sequence[Record], expected: Expected) -> tuple[int, int
 
 def tabulate(records: Iterable[Record], expected: Expected) -> Table:
     """Records to a table, without blank rows, the titles above its header, or repeats of the header."""
-    remaining = iter(records)
+    remaining = (record for record in records if "".join(record[1]).strip())
     opening = list(islice(remaining, HEADER_WITHIN))
-    if not any(cell.strip() for _, cells in opening for cell in cells):
+    if not opening:
         raise SourceError("it is empty. A feed with no rows still needs its header line.")
     position = find_header(opening, expected)[1]
     header_line, header = opening[position]
     table = Table([cell.strip() for cell in header], header_line, [], [])
-    table.titles = {line: cells for line, cells in opening[:position] if any(cells)}
+    table.titles = dict(opening[:position])
     repeats = [header, *table.titles.values()]
-    for line, cells in chain(opening[position + 1 :], islice(remaining, MOST_ROWS - len(opening) + position + 1)):
-        if cells not in repeats and "".join(cells).strip():
+    for line, cells in chain(opening[position + 1 :], remaining):
+        if cells not in repeats:
             table.rows.append(cells)
             table.lines.append(line)
-    if next(remaining, None):
-        raise SourceError(f"it has over {MOST_ROWS:,} rows. Export fewer, or split it into several files.")
+    check_size(len(table.rows), 0)
     return table
 
 
 def is_footer(cells: Sequence[str]) -> bool:
     """Whether a row reads as a total or as a report's small print."""
     filled = [cell.strip() for cell in cells if cell.strip()]
+    if not filled:
+        return False
     if len(filled) <= 2 and _SMALL_PRINT.match(filled[0]):
         return True
     return bool(_TOTAL.fullmatch(filled[0])) and all(_FIGURE.fullmatch(cell) for cell in filled[1:])

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-_LISTED_IN_FULL = 12
+_LISTED_IN_FULL = 16
 
 
 @dataclass(frozen=True, order=True)
@@ -36,7 +36,11 @@ def suggestion(wrong: str, valid: Iterable[str]) -> str:
     names = {name.casefold(): name for name in valid}
     if not names:
         return "None is defined."
-    few = len(names) <= _LISTED_IN_FULL
-    if nearest := get_close_matches(wrong.casefold(), names, n=1, cutoff=0.6 if few else 0.0):
+    wrong = wrong.casefold()
+    close = get_close_matches(wrong, names, n=1, cutoff=0.65)
+    within = [name for name in names if len(wrong) > 2 and wrong in name]
+    if nearest := within if len(within) == 1 else close:
         return f"Did you mean '{names[nearest[0]]}'?"
+    if len(names) > _LISTED_IN_FULL:
+        return "No valid name is like it."
     return f"Use one of: {', '.join(names.values())}."

@@ -18,6 +18,8 @@ NOT_APPLICABLE = "n/a"
 
 _NOTHING = {"", "-", "--", "–", "—", "null", "(null)", "\\n"}
 _NO_DATE = re.compile(r"n/?a|none|na[nt]|tb[cd]|open|[-0./: ]+", re.IGNORECASE)
+# Placeholders, spreadsheet errors and numbers that Excel has rounded: different rows would share them.
+_NO_ID = re.compile(r"[-–—?.0]+|#?n/?a|\(?null\)?|\\n|none|nan|tb[acd]|#[a-z/0]+[!?]|\d[.,]\d+e\+\d+|\{\.\.\.\}", re.I)
 _WORDS = {
     "result": {word: word for word in ("pass", "fail", "repaired", "cancelled")}
     | {"passed": "pass", "failed": "fail", "canceled": "cancelled"},
@@ -47,10 +49,15 @@ def standard_text(column: str, text: str, notation: Notation) -> str:
         return _number(text.removesuffix("%"), notation) if column == "max" else _weight(text, notation)
     if column in _WORDS:
         words = _WORDS[column]
-        if (word := words.get(re.sub(r"(?<=\d)[.,]0+$", "", fold_word(text).removeprefix("0")))) and text[0] != "-":
+        word = words.get(re.sub(r"(?<=\d)([.,]0+)?(e\+?0+)?$", "", fold_word(text).removeprefix("0")))
+        if word and not re.search(r"^-|\d[-_\s]+\d", text):
             return word
         raise ValueError(f"'{text}' is not known. {suggestion(text, words.values())} `values` can translate it.")
     return text
+
+
+def standard_ids(texts: Texts) -> Texts:
+    return np.where(np.fromiter(map(_NO_ID.fullmatch, texts), bool, len(texts)), "", texts)
 
 
 def shows_decimal_comma(text: str) -> bool:
@@ -86,6 +93,8 @@ def _number(text: str, notation: Notation) -> str:
     digits = re.sub(r"(?<=\d)[\s'’](?=\d{3}\b)", "", text.strip().removeprefix("+"))
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) and notation.decimal_comma is None:
         raise ValueError(f"the comma in '{text}' could mark decimals or thousands. Add `decimal: comma` or `point`.")
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits) and notation.decimal_comma:
+        raise ValueError(f"the point in '{text}' could mark thousands. Remove it, or add `decimal: point`.")
     if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", digits) and not notation.decimal_comma:
         digits = digits.replace(",", "")
     elif re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+,\d+", digits):

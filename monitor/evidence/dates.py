@@ -1,7 +1,7 @@
 """Dates and times as exports write them, to ISO text. Day and month are never guessed."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from monitor.site.fields import EARLIEST_YEAR
@@ -31,6 +31,7 @@ _CLOCK = re.compile(
     r"(?:[\s,]+(?:at\s+)?|(?<=\d)t|^)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]\.?m))"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,4})?\s*(?P<offset>[+-]\d\d?(?::?\d\d)?)?$"
 )
+_MIDNIGHT = re.compile(r"[T ](0?0:00:00(\.0+)?(Z|\+00:?00)?|12:00:00 AM)$", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
@@ -54,26 +55,51 @@ class UnclearOrderError(Exception):
 def date_order(texts: Iterable[str]) -> str | None:
     """The order that a file's own dates prove, or None where it makes no difference."""
     proofs: dict[str, str] = {}
-    doubtful = ""
+    doubtful: dict[str, str] = {}  # by separator: 14.01.2025 says nothing about 03/04/2025
+    proven = set()
     for text in texts:
         if text[4:5] == "-" and text[:4].isdecimal():
             continue
         if found := _YEAR_LAST.fullmatch(_split(text)[0]):
             first, second = int(found[1]), int(found[3])
-            if not first or not second or min(first, second) > 12 or max(first, second) > 31:
+            if not is_date(found[0], DAY_FIRST) and not is_date(found[0], MONTH_FIRST):
                 continue
             if found[2] == "-" and len(found[4]) == 2:
                 raise UnclearOrderError(text, f"the date '{text}' could start with its day, month or year.")
             if max(first, second) > 12:
                 proofs.setdefault(DAY_FIRST if first > 12 else MONTH_FIRST, text)
+                proven.add(found[2])
             elif first != second:
-                doubtful = doubtful or text
+                doubtful.setdefault(found[2], text)
     if len(proofs) == 2:
         mixed = f"'{proofs[DAY_FIRST]}' has its day first, but '{proofs[MONTH_FIRST]}' has its month first."
         raise UnclearOrderError(proofs[MONTH_FIRST], mixed)
-    if doubtful and not proofs:
-        raise UnclearOrderError(doubtful, f"no date here shows whether '{doubtful}' has its day or its month first.")
+    for separator, text in doubtful.items():
+        if separator not in proven:
+            raise UnclearOrderError(text, f"no date here shows whether '{text}' has its day or its month first.")
     return next(iter(proofs), None)
+
+
+def is_date(text: str, order: str | None) -> bool:
+    try:
+        return bool(iso_text(text, order))
+    except ValueError:
+        return False
+
+
+def day_of_midnight(text: str) -> str | None:
+    """The date alone, where the time is the 00:00:00 that a database adds to one."""
+    found = _MIDNIGHT.search(text)
+    return text[: found.start()] if found else None
+
+
+def half_converted(texts: Sequence[str]) -> bool:
+    """Whether a spreadsheet seems to have swapped day and month: it converts what it can, and leaves the rest."""
+    converted = [text for text in texts if _ISO.fullmatch(text)]
+    if len(converted) < 3 or any(text[8:10] > "12" for text in converted):
+        return False
+    left = [found for text in texts if (found := _YEAR_LAST.match(text))]
+    return bool(left) and all(max(int(found[1]), int(found[3])) > 12 for found in left)
 
 
 def iso_text(text: str, order: str | None) -> str:
@@ -110,7 +136,7 @@ def _read(text: str, order: str | None) -> date:
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
-    plain = _WEEKDAY.sub("", " ".join(text[:80].casefold().split()))
+    plain = _WEEKDAY.sub("", " ".join(text[:200].casefold().split()))
     clock = _CLOCK.search(plain)
     return plain[: clock.start()] if clock else plain, clock
 

@@ -10,6 +10,7 @@ from monitor.site.schema import Site
 from monitor.site.vocabulary import fold
 
 _WILDCARD = re.compile(r"[*?\[]")
+_MOST_SUGGESTIONS = 100  # each compares a word with every id
 
 
 class Names:
@@ -17,6 +18,7 @@ class Names:
 
     def __init__(self, what: str, things: Iterable[tuple[list[str], str | None]]) -> None:
         self._what = what
+        self._unknown = 0
         self._ids: list[str] = []
         by_id: dict[str, list[int]] = defaultdict(list)
         by_name: dict[str, list[int]] = defaultdict(list)
@@ -41,7 +43,11 @@ class Names:
         return number
 
     def unknown(self, text: str) -> str:
-        return f"unknown {self._what} '{text}'. {suggestion(text, self._ids)}"
+        self._unknown += 1
+        nearest = (
+            suggestion(text, self._ids) if self._unknown <= _MOST_SUGGESTIONS else "Check it against the site file."
+        )
+        return f"unknown {self._what} '{text}'. {nearest}"
 
 
 class Matcher:

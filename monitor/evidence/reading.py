@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from operator import itemgetter
 
 import numpy as np
@@ -17,13 +18,15 @@ from monitor.evidence.cells import (
     among,
     each_distinct,
     shows_decimal_comma,
+    standard_ids,
     standard_text,
 )
-from monitor.evidence.dates import UnclearOrderError, date_order, iso_text
+from monitor.evidence.dates import MONTH_FIRST, UnclearOrderError, date_order, day_of_midnight, half_converted, is_date
 from monitor.site.schema import Feed, Site
 from monitor.site.vocabulary import COLUMNS, REQUIRED_COLUMNS, fold, fold_word
 
 _PLAIN_TEXT = ("id", "element", "auditor", "title", "reason")
+_LONGEST_SHOWN = 1000
 _IF_ABSENT = {
     "done": "every inspection counts as open",
     "result": "every inspection that is done counts as a pass",
@@ -68,29 +71,32 @@ def expectation(site: Site, feed: Feed) -> Expected:
     def score(cells: Sequence[str]) -> int:
         return len(needed.intersection(map(fold_word, cells)))
 
-    return Expected(score, len(needed), words, feed.sheet, feed.encoding)
+    return Expected(score, len(needed), words, feed.sheet, feed.encoding, feed.records)
 
 
 def read_table(table: Table, feed: Feed, file: str) -> Reading:
+    if not table.header and not table.rows:  # an empty JSON list names no columns
+        return Reading(no_rows(feed.kind))
     positions = _positions(table, feed)
-    _refuse_rows_above_header(table, positions)
-    width = len(table.header)
+    _refuse_rows_above_header(table, positions, REQUIRED_COLUMNS[feed.kind])
     causes = _misshapen(table, positions)
-    padded = [cells if len(cells) >= width else cells + [""] * (width - len(cells)) for cells in table.rows]
+    shortest = min(map(len, table.rows), default=0)
 
-    def source(position: int) -> Texts:
-        return np.fromiter(map(str.strip, map(itemgetter(position), padded)), object, len(padded))
+    def source(at: int) -> Texts:
+        texts = map(itemgetter(at), table.rows) if at < shortest else ("".join(c[at : at + 1]) for c in table.rows)
+        return np.fromiter(map(str.strip, texts), object, len(table.rows))
 
-    kept = np.ones(len(padded), bool)
+    kept = np.ones(len(causes), bool)
     for header, words in feed.where.items():
         kept &= among(each_distinct(source(_find(table, header)[0]), fold), map(fold, words))
     kept |= causes != ""  # their cells may have shifted, so the filter proves nothing
 
-    blank = np.full(len(padded), "", object)
+    blank = np.full(len(causes), "", object)
     cells = {
         name: _translated(source(positions[name]) if name in positions else blank, name, feed)
         for name in COLUMNS[feed.kind]
     }
+    notes = [*table.notes, *_doubts(table, feed, positions, kept), *_drop_midnights(cells)]
     notation = _notation(cells, causes == "", table, feed)
     for name in cells:
         if name not in _PLAIN_TEXT:
@@ -98,17 +104,22 @@ def read_table(table: Table, feed: Feed, file: str) -> Reading:
         if name in REQUIRED_COLUMNS[feed.kind]:
             causes[(cells[name] == "") & (causes == "")] = f"{name} is blank. Fill it in."
     if "id" in positions:
-        cells["id"][np.isin(cells["id"], ["-", "NULL", "null"])] = ""
+        cells["id"] = standard_ids(cells["id"])
+    kept[_repeated_headers(table, positions, feed, causes != "")] = False
 
     good = kept & (causes == "")
-    columns = cells | {"file": np.full(len(padded), file, object), "line": np.array(table.lines, np.int64)}
+    columns = cells | {"file": np.full(len(causes), file, object), "line": np.array(table.lines, np.int64)}
     rejected = [
-        Rejection(file, table.lines[row], causes[row], ", ".join(table.rows[row]))
+        Rejection(file, table.lines[row], _shortened(causes[row]), _shortened(", ".join(table.rows[row])))
         for row in np.flatnonzero(kept & ~good)
-        if not is_footer(table.rows[row])
+        if row in table.damaged or not is_footer(table.rows[row])
     ]
-    notes = [f"{file}: {note}" for note in _doubts(table, feed, positions, kept)]
+    notes = [f"{file}: {note}" for note in notes]
     return Reading(frame({name: values[good] for name, values in columns.items()}), rejected, notes)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[: _LONGEST_SHOWN // 2]} ... {text[-_LONGEST_SHOWN // 4 :]}"
 
 
 def _needed_headers(feed: Feed) -> list[str]:
@@ -128,10 +139,8 @@ def _positions(table: Table, feed: Feed) -> dict[str, int]:
         present = [cell[:40] for cell in table.header if cell]
         nearest = suggestion(missing[0], present)
         raise SourceError(
-            f"it has no column {' or '.join(map(repr, missing))}. {nearest if nearest.startswith('Did') else ''}"
-            f" Its columns are: {', '.join(present[:40])}. Say which to use with the feed's `columns`.".replace(
-                "  ", " "
-            ),
+            f"it has no column {' or '.join(map(repr, missing))}. {nearest + ' ' if nearest.startswith('Did') else ''}"
+            f"Its columns are: {', '.join(present[:40])}. Say which to use with the feed's `columns`.",
             table.header_line,
         )
     taken = set(map(fold_word, feed.columns.values()))
@@ -139,43 +148,66 @@ def _positions(table: Table, feed: Feed) -> dict[str, int]:
     return {name: found[0] for name, header in headers.items() if (found := _find(table, header))}
 
 
-def _refuse_rows_above_header(table: Table, positions: dict[str, int]) -> None:
+def _refuse_rows_above_header(table: Table, positions: dict[str, int], needed: Sequence[str]) -> None:
     """Sorting a sheet can sink its header among the rows, and those above it must not pass for titles."""
     for line, cells in table.titles.items():
         dated = [cells[at] for name, at in positions.items() if name in DATE_COLUMNS and at < len(cells)]
-        if sum(map(bool, cells)) > 2 and len(cells) == len(table.header) and any(map(_is_date, dated)):
+        required = all(at < len(cells) and cells[at].strip() for name, at in positions.items() if name in needed)
+        labelled = cells[0].strip().endswith(":") or is_footer(cells)
+        if required and not labelled and any(is_date(text.strip(), o) for text in dated for o in (None, MONTH_FIRST)):
             raise SourceError(f"this row stands above the header on line {table.header_line}. Move it below.", line)
 
 
-def _is_date(text: str) -> bool:
-    try:
-        return bool(iso_text(text.strip(), None))
-    except ValueError:
-        return False
+def _repeated_headers(table: Table, positions: dict[str, int], feed: Feed, faulty: Flags) -> list[int]:
+    """The rows that are the header again. Under one in another order, every cell would be misread."""
+    needed = set(map(fold_word, _needed_headers(feed)))
+    folded = lru_cache(10_000)(fold_word)
+    repeats = []
+    for row in np.flatnonzero(faulty).tolist() if needed else ():
+        words = list(map(folded, table.rows[row]))
+        if needed.issubset(words):
+            if any(words[at : at + 1] != [fold_word(table.header[at])] for at in positions.values()):
+                message = "a second header with other columns starts here. Put each table in its own file."
+                raise SourceError(message, table.lines[row])
+            repeats.append(row)
+    return repeats
 
 
 def _misshapen(table: Table, positions: dict[str, int]) -> Texts:
     """For each row, why its cells cannot be trusted, or a blank. Mends a closing remark that holds separators."""
-    width = max(position for position, cell in enumerate(table.header) if cell) + 1
+    width = len(table.header)
     ends_in_remark = width - 1 in (positions.get("title"), positions.get("reason"))
+    numbers = [at for name, at in positions.items() if name in NUMBER_COLUMNS]
     causes = np.full(len(table.rows), "", object)
-    for row, cells in enumerate(table.rows):
-        if len(cells) > len(table.header) and any(cell.strip() for cell in cells[len(table.header) :]):
-            if ends_in_remark:
-                cells[width - 1 :] = [", ".join(filter(None, cells[width - 1 :]))]
-            else:
-                causes[row] = (
-                    f"it has {len(cells)} cells, and the header {width}. Quote any cell that holds a separator."
-                )
-    if table.damaged:
-        for row, line in enumerate(table.lines):
-            causes[row] = table.damaged.get(line, causes[row])
+    lengths = np.fromiter(map(len, table.rows), np.int64, len(table.rows))
+    usual = np.bincount(lengths, minlength=1).argmax() if len(lengths) > 2 else width
+    for row in np.flatnonzero(lengths > width).tolist():
+        cells = table.rows[row]
+        # An unquoted 2,5 shifts the row, though all that it pushes past the header may be a blank.
+        split_number = len(cells) > usual and any(cells[at].isdecimal() and cells[at + 1].isdecimal() for at in numbers)
+        if ends_in_remark:
+            cells[width - 1 :] = [", ".join(filter(None, cells[width - 1 :]))]
+        elif split_number or "".join(cells[width:]).strip():
+            causes[row] = f"it has {len(cells)} cells, and the header {width}. Quote any cell that holds a separator."
+    for row, cause in table.damaged.items():
+        causes[row] = cause
     return causes
 
 
+def _drop_midnights(cells: dict[str, Texts]) -> list[str]:
+    """Where every date of a file has the time 00:00:00, they are dates alone, and an end lasts through its day."""
+    ends = [name for name in ("end", "restored") if name in cells]
+    dates = (text for name in DATE_COLUMNS if name in cells for text in cells[name] if ":" in text)
+    if not any(":" in text for name in ends for text in cells[name]) or not all(map(day_of_midnight, dates)):
+        return []
+    for name in ends:
+        cells[name] = each_distinct(cells[name], lambda text: day_of_midnight(text) or text)
+    return [f"every time in it is 00:00:00, so each `{name}` is taken to last through its day." for name in ends]
+
+
 def _translated(texts: Texts, column: str, feed: Feed) -> Texts:
-    words = {fold(theirs): ours or "" for theirs, ours in feed.values.get(column, {}).items()}
-    fill = feed.fill.get(column, "")
+    words = {fold(theirs): ours.strip() for theirs, ours in feed.values.get(column, {}).items()}
+    fill = feed.fill.get(column, "").strip()
     if not words and not fill:
         return texts
     return each_distinct(texts, lambda text: words.get(fold(text), text) or fill)
@@ -185,11 +217,17 @@ def _notation(cells: dict[str, Texts], sound: Flags, table: Table, feed: Feed) -
     def distinct(columns: Sequence[str]) -> list[str]:
         return [text for name in columns if name in cells for text in pd.unique(cells[name][sound])]
 
+    dates = distinct(DATE_COLUMNS)
     try:
-        order = feed.dates or date_order(distinct(DATE_COLUMNS))
+        order = feed.dates or date_order(dates)
     except UnclearOrderError as error:
         rows = np.concatenate([np.flatnonzero(texts == error.example) for texts in cells.values()])
         raise SourceError(str(error), table.lines[rows.min()]) from None
+    if not feed.dates and half_converted(dates):
+        raise SourceError(
+            "its dates past the 12th are text and the others are not, so a spreadsheet may have swapped their day and"
+            " month. Use the original export. If they are right, add `dates: day-first` or `dates: month-first`."
+        )
     if feed.decimal:
         return Notation(order, feed.decimal == "comma")
     return Notation(order, any(map(shows_decimal_comma, distinct(NUMBER_COLUMNS))) or table.decimal_comma)

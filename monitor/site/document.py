@@ -4,6 +4,7 @@ Every scalar stays text, as in YAML 1.2's failsafe schema, and the site's schema
 and `1e3` are ordinary ids, and `1e-3` is a number wherever a number is expected.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -50,6 +51,8 @@ class Document:
             if step in node if isinstance(node, Mapping) else isinstance(node, Items) and step in range(len(node)):
                 parent: Any = node
                 node, line = parent[step], parent.lines[step]
+            else:
+                break
         path = ".".join(step for step in location if isinstance(step, str))
         return Problem(self.file, line, f"{path}: {message}" if path else message)
 
@@ -126,8 +129,12 @@ def _syntax_problem(error: yaml.YAMLError, text: str, file: str) -> Problem:
     advice = "Check the indentation, brackets and quotes."
     if "\t" in written:
         advice = "Indent with spaces, not tabs."
-    elif "\N{NO-BREAK SPACE}" in written:
-        advice = "The line holds a no-break space: retype its spaces."
+    elif "\N{NO-BREAK SPACE}" in "".join(text.split("\n")[max(line - 2, 0) : line]):
+        advice = "This line or the one above holds a no-break space: retype its spaces."
+    elif written.startswith("```"):
+        advice = "Remove the ``` lines."
+    elif re.search(r"[\s\[,]\*", written):
+        advice = "Quote a pattern that starts with *."
     elif "\\" in written:
         advice = "Write a path with / or inside 'single quotes'."
     start = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""

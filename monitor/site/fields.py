@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 from zoneinfo import available_timezones
 
 from pydantic import (
@@ -15,6 +15,7 @@ from pydantic import (
     ConfigDict,
     PlainValidator,
     ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -22,12 +23,21 @@ from monitor.errors import suggestion
 from monitor.site import units
 
 EARLIEST_YEAR = 1950
+BLANK = "this is blank. Give it a value, or remove it."
 
 
 class Section(BaseModel):
-    """A mapping in the site file. A key with nothing after it is an empty one."""
+    """A mapping in the site file. A blank is an error wherever taking it as absent could change a result."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+    harmless_if_blank: ClassVar[tuple[str, ...]] = ("name", "owner", "category", "groups")
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _not_blank(cls, value: Any, info: ValidationInfo) -> Any:
+        if value is None and info.field_name not in cls.harmless_if_blank:
+            raise ValueError(BLANK)
+        return value
 
     @model_validator(mode="before")
     @classmethod
@@ -75,7 +85,8 @@ def defined(what: str) -> AfterValidator:
 
     def checked(word: str, info: ValidationInfo) -> str:
         assert info.context is not None
-        return _member(word, what, info.context[what])
+        valid = info.context[what]  # None where the definitions are themselves unreadable
+        return word if valid is None else _member(word, what, valid)
 
     return AfterValidator(checked)
 
@@ -113,6 +124,26 @@ def _id(text: str) -> str:
     return text
 
 
+def _filled(text: str) -> str:
+    if not text.strip():
+        raise ValueError(BLANK)
+    return text
+
+
+def _tag(text: str) -> str:
+    if re.search(r"[,;]\s|\*[,;]", text):
+        raise ValueError(f"'{text}' would be one pattern. List several in brackets, as in [PSV-*, PRV-*].")
+    return _filled(text)
+
+
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"'{name}' is not an encoding. Use a name such as utf-8 or cp1252.") from None
+    return name
+
+
 def iso_day(text: object) -> date:
     try:
         day = date.fromisoformat(str(text))
@@ -124,6 +155,13 @@ def iso_day(text: object) -> date:
 
 
 _zones = cache(available_timezones)
+
+
+def _zone(name: str) -> str:
+    if name not in _zones():
+        nearest = suggestion(name, sorted(_zones()))
+        raise ValueError(f"unknown time zone '{name}'. {nearest} Zones are named like Europe/London or UTC.")
+    return name
 
 
 def _site_id(text: str) -> str:
@@ -138,7 +176,7 @@ may_be_blank = BeforeValidator(lambda data: {} if data is None else data)
 Id = Annotated[str, AfterValidator(_id)]
 SiteId = Annotated[str, AfterValidator(_site_id)]
 Day = Annotated[date, PlainValidator(iso_day)]
-Zone = Annotated[str, AfterValidator(lambda word: _member(word, "time zone", _zones()))]
+Zone = Annotated[str, AfterValidator(_zone)]
 Number = Annotated[float, PlainValidator(units.number)]
 Positive = Annotated[float, PlainValidator(positive(units.number))]
 Factor = Annotated[float, PlainValidator(between(1))]
@@ -147,6 +185,9 @@ Probability = Annotated[float, PlainValidator(between(0, 1))]
 Period = Annotated[float, PlainValidator(positive(units.days))]
 Rate = Annotated[float, PlainValidator(units.per_year)]
 Words = Annotated[list[str], listed]
+Text = Annotated[str, AfterValidator(_filled)]
+Tags = Annotated[list[Annotated[str, AfterValidator(_tag)]], listed]
+Encoding = Annotated[str, AfterValidator(_encoding)]
 
 ManagedRate = Annotated[float | Range, _value_or_range(units.per_year)]
 # More maintenance can be either the better or the worse practice.

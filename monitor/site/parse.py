@@ -9,15 +9,16 @@ from pydantic_core import ErrorDetails
 from monitor.errors import InputError, Problem, suggestion
 from monitor.site.defaults import with_shipped
 from monitor.site.document import Document, Location
+from monitor.site.fields import BLANK
 from monitor.site.rules import PART_SECTIONS, broken_rules, section
 from monitor.site.schema import EVENT_MODELS, Site, model_of
 
+_MOST_PROBLEMS = 1000
 _EXPECTED = {
     "dict_type": "expected keys with values here, as in {key: value}.",
     "model_type": "expected keys with values here, as in {key: value}.",
     "list_type": "expected a list here, as in [a, b].",
     "string_type": "expected one word or line of text here.",
-    "string_too_short": "this cannot be blank.",
     "too_short": "this cannot be empty.",
 }
 
@@ -28,21 +29,25 @@ def parse_site(document: Document) -> Site:
         message = "this is not a site file: it should start with `format: 1`. `riskmon init` writes an example."
         raise InputError(Problem(document.file, 1, message))
     problems = [*document.problems, *(document.problem(*fault) for fault in broken_rules(data))]
+    parts = {id_: None for kind in PART_SECTIONS for id_ in section(data, kind)}
+    groups = section(data, "management").get("groups")
     names = {
-        "barrier, event or gate": {id_: None for kind in PART_SECTIONS for id_ in section(data, kind)},
-        "group": section(data, "management", "groups"),
+        "barrier, event or gate": parts if all(isinstance(data.get(k), dict | None) for k in PART_SECTIONS) else None,
+        "group": groups or {} if isinstance(groups, dict | None) else None,
     }
     try:
         site = Site.model_validate({**data, "defaults": with_shipped(data.get("defaults"))}, context=names)
     except ValidationError as error:
-        problems += [document.problem(*_explain(each)) for each in error.errors()]
+        problems += [document.problem(*_explain(each)) for each in error.errors()[:_MOST_PROBLEMS]]
     if problems:
         raise InputError(*sorted(set(problems)))
     return site
 
 
 def _explain(error: ErrorDetails) -> tuple[Location, str]:
-    location = [step for step in error["loc"] if step != "[key]"]
+    location = list(error["loc"])
+    if location[-1] == "[key]" and error["type"] == "value_error":
+        location.pop()
     model = None
     if location[0] == "events" and len(location) > 2:
         model = str(location.pop(2))  # pydantic puts the event's model into the path
@@ -56,10 +61,17 @@ def _explain(error: ErrorDetails) -> tuple[Location, str]:
             holder = EVENT_MODELS[model] if model else _section_at(parent)
             keys = [field.alias or name for name, field in holder.model_fields.items()]
             whose = f" for a {model} event" if model else ""
-            return location, f"unknown key '{key}'{whose}. {suggestion(str(key), keys)}"
+            advice = suggestion(str(key), keys)
+            if error["input"] is None and not advice.startswith("Did"):
+                advice += " If it belongs to the value before it: quote text with a comma, and write 50,000 as 50000."
+            return location, f"unknown key '{key}'{whose}. {advice}"
         case "union_tag_invalid":
             wrong = model_of(error["input"])
             return [*location, "model"], f"unknown model '{wrong}'. {suggestion(wrong, EVENT_MODELS)}"
+        case "string_type" if error["input"] is None and location[0] == "feeds" and "values" in location:
+            return location, 'this is blank. Give our word for it, or "" to read it as an empty cell.'
+        case _ if error["input"] is None:
+            return location, BLANK
         case other:
             return location, _EXPECTED.get(other, error["msg"])
 

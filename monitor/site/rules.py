@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from monitor.errors import suggestion
+from monitor.site import units
 from monitor.site.document import Location
 from monitor.site.vocabulary import COLUMNS, fold
 
@@ -15,6 +16,7 @@ Faults = Iterator[tuple[Location, str]]
 
 PART_SECTIONS = ("barriers", "events", "gates")
 _OPERATORS = ("and", "or", "not", "xor", "atleast")
+_MOST_CYCLES = 20
 
 
 def section(data: Any, *keys: str) -> dict[str, Any]:
@@ -28,21 +30,22 @@ def broken_rules(data: dict[str, Any]) -> Faults:
     yield from _clashing_ids([(kind, id_) for kind in PART_SECTIONS for id_ in section(data, kind)])
     yield from _clashing_ids([("management", "groups", id_) for id_ in section(data, "management", "groups")])
     yield from _clashing_ids([("bowties", id_) for id_ in section(data, "bowties")])
-    for id_ in section(data, "barriers"):
-        yield from _barrier(("barriers", id_), _given(data, "barriers", id_))
-    for id_ in section(data, "gates"):
-        yield from _gate(("gates", id_), _given(data, "gates", id_))
-    for id_ in section(data, "bowties"):
-        yield from _bowtie(("bowties", id_), _given(data, "bowties", id_))
-    for index, feed in enumerate(data["feeds"] if isinstance(data.get("feeds"), list) else []):
+    for kind, rule in (("barriers", _barrier), ("gates", _gate), ("bowties", _bowtie)):
+        for id_, entry in _entries(data, kind):
+            yield from rule((kind, id_), entry)
+    feeds = data["feeds"] if isinstance(data.get("feeds"), list) else []
+    for index, feed in enumerate(feeds):
         yield from _feed(("feeds", index), section(feed))
-    if "limits" in data and not _given(data, "limits"):
+        if feed and feed in feeds[max(index - 100, 0) : index]:
+            yield ("feeds", index), "this feed is listed twice, so its rows would count twice. Remove one."
+    if data.get("limits") == {}:
         yield ("limits",), "give at least one of alarm, action and intolerable."
     yield from _cycles(data)
 
 
-def _given(data: Any, *keys: str) -> dict[str, Any]:
-    return {key: value for key, value in section(data, *keys).items() if value is not None}
+def _entries(data: Any, key: str) -> list[tuple[str, dict[str, Any]]]:
+    """A table's entries, without those of the wrong shape, which the schema reports."""
+    return [(id_, entry or {}) for id_, entry in section(data, key).items() if isinstance(entry, dict | None)]
 
 
 def _ids(value: Any) -> list[str]:
@@ -77,30 +80,39 @@ def _gate(at: Location, gate: dict[str, Any]) -> Faults:
     key = "of" if operator == "atleast" else operator
     inputs = _ids(gate[key])
     needed = {"not": 1, "xor": 2}.get(operator)
+    if gate[key] is None or isinstance(gate[key], dict):
+        return
     if not inputs:
         yield (*at, key), "list the gate's inputs by their ids."
     elif needed and len(inputs) != needed:
         yield (*at, key), f"`{operator}` takes exactly {needed}, and has {len(inputs)}."
-    elif operator == "atleast" and len(set(inputs)) < len(inputs):
+    elif operator in ("atleast", "xor") and len(set(inputs)) < len(inputs):
         yield (*at, key), "an input is listed twice, and would count twice. List each once."
-    elif operator == "atleast" and str(gate[operator]).isdecimal() and float(gate[operator]) > len(inputs):
+    elif operator == "atleast" and _exceeds(gate[operator], len(inputs)):
         yield (*at, operator), f"the gate has only {len(inputs)} inputs, so it could never fail."
+
+
+def _exceeds(written: Any, most: int) -> bool:
+    try:
+        return units.number(written) > most
+    except ValueError:
+        return False
 
 
 def _bowtie(at: Location, bowtie: dict[str, Any]) -> Faults:
     threats = section(bowtie, "threats")
     yield from _clashing_ids([(*map(str, at), "threats", id_) for id_ in threats])
-    for id_ in threats:
-        threat = _given(threats, id_)
+    for id_, threat in _entries(bowtie, "threats"):
         if ("frequency" in threat) == ("share" in threat):
             yield (*at, "threats", id_), "a threat needs either a `frequency` or a `share`, and not both."
         elif "share" in threat and "frequency" not in bowtie:
             yield (*at, "threats", id_, "share"), "a share needs the bow-tie to have a `frequency` to share out."
-    for id_ in section(bowtie, "consequences"):
-        consequence = _given(bowtie, "consequences", id_)
+    for id_, consequence in _entries(bowtie, "consequences"):
         place = (*at, "consequences", id_)
         if "frequency" in consequence and "probability" in consequence:
             yield place, "give either a `probability` or a `frequency`, and not both."
+        for both in set(_ids(consequence.get("barriers"))) & set(_ids(consequence.get("works"))):
+            yield (*place, "works"), f"'{both}' is also in `barriers`, so this could never happen. Remove one."
         for index, threat_id in enumerate(_ids(consequence.get("threats"))):
             if threat_id not in threats:
                 yield (*place, "threats", index), f"unknown threat '{threat_id}'. {suggestion(threat_id, threats)}"
@@ -112,6 +124,13 @@ def _feed(at: Location, feed: dict[str, Any]) -> Faults:
         for column in section(feed, key):
             if column not in columns:
                 yield (*at, key, column), f"{feed['kind']} have no column '{column}'. {suggestion(column, columns)}"
+    if "id" in section(feed, "set"):
+        yield (*at, "set", "id"), "rows with the same id replace one another, so all but one would be lost. Remove it."
+    for column in section(feed, "values"):
+        seen: dict[str, Any] = {}
+        for theirs, ours in section(feed, "values", column).items():
+            if seen.setdefault(fold(theirs), ours) != ours:
+                yield (*at, "values", column, theirs), "this word has another meaning above, ignoring case. Keep one."
 
 
 def _cycles(data: dict[str, Any]) -> Faults:
@@ -124,7 +143,7 @@ def _cycles(data: dict[str, Any]) -> Faults:
         ]
         for id_, kind in kinds.items()
     }
-    while True:
+    for _ in range(_MOST_CYCLES):
         try:
             TopologicalSorter(inputs).prepare()
         except CycleError as error:

@@ -11,6 +11,7 @@ from monitor.site.defaults import Defaults, Parameter
 from monitor.site.fields import (
     Count,
     Day,
+    Encoding,
     Factor,
     GroupRefs,
     Id,
@@ -29,6 +30,8 @@ from monitor.site.fields import (
     Rate,
     Section,
     SiteId,
+    Tags,
+    Text,
     Words,
     Zone,
     between,
@@ -66,7 +69,7 @@ class Part(Named):
     """A barrier, an event or a gate: anything that evidence can name and a bow-tie can list."""
 
     group: GroupRefs = []
-    tags: Words = []
+    tags: Tags = []
     audit_every: Period | None = None
     owner: str | None = None
 
@@ -159,7 +162,7 @@ EVENT_MODELS: dict[str, type[Event]] = {
 
 
 def model_of(event: Any) -> str:
-    return str(event.get("model", "fixed")) if isinstance(event, dict) else "fixed"
+    return str(event.get("model") or "fixed") if isinstance(event, dict) else "fixed"
 
 
 AnyEvent = Annotated[
@@ -194,7 +197,7 @@ class Bowtie(Named):
     frequency: Rate | None = None
     limits: FrequencyLimits = FrequencyLimits()
     threats: dict[Id, Threat] = Field(min_length=1)
-    consequences: Annotated[dict[Id, Consequence], may_be_blank] = {}
+    consequences: dict[Id, Consequence] = {}
 
     @property
     def total_share(self) -> float:
@@ -203,15 +206,16 @@ class Bowtie(Named):
 
 class Feed(Named):
     kind: Annotated[str, one_of("feed kind", COLUMNS)]
-    path: str = Field(min_length=1)
+    path: Text
     sheet: str | None = None
-    encoding: str | None = None
+    records: Text | None = None
+    encoding: Encoding | None = None
     every: Period = units.days("1 min")
     stale_after: Period | None = None
-    columns: dict[str, str] = {}
-    values: dict[str, dict[str, str | None]] = {}
-    where: dict[str, Words] = {}
-    fill: dict[str, str] = Field({}, alias="set")
+    columns: dict[str, Text] = {}
+    values: dict[str, dict[str, str]] = {}
+    where: dict[Text, Annotated[Words, Field(min_length=1)]] = {}
+    fill: dict[str, Text] = Field({}, alias="set")
     dates: Annotated[str, one_of("date order", ("day-first", "month-first"))] | None = None
     decimal: Annotated[str, one_of("decimal sign", ("comma", "point"))] | None = None
 
@@ -226,7 +230,7 @@ class Feed(Named):
     @property
     def reading_settings(self) -> str:
         """All that decides which rows the source gives, as one comparable text."""
-        keys = {"sheet", "encoding", "columns", "values", "where", "fill", "dates", "decimal"}
+        keys = {"sheet", "records", "encoding", "columns", "values", "where", "fill", "dates", "decimal"}
         return json.dumps(self.model_dump(include=keys, by_alias=True, exclude_defaults=True), sort_keys=True)
 
 
@@ -237,6 +241,8 @@ def _format(written: str) -> str:
 
 
 class Site(Named):
+    harmless_if_blank = ("name", "management", "barriers", "gates", "events", "feeds")
+
     format: Annotated[str, AfterValidator(_format)]
     id: SiteId
     timezone: Zone = "UTC"

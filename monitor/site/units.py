@@ -20,7 +20,7 @@ _SPELLINGS = {
     "yr": "y",
     "year": "y",
 }
-_NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
+_NUMBER = r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)"
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ def number(text: object) -> float:
         raise ValueError(f"{text} is negative. Give 0 or more.")
     if not math.isfinite(value) or value > 1e30:
         raise ValueError(f"{text} is too large.")
+    if value < 1e-30 and re.match(r"[^eE]*[1-9]", text):
+        raise ValueError(f"{text} is too small. Give 0, or 1e-30 or more.")
     return value
 
 
