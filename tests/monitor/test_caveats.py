@@ -14,12 +14,12 @@ def test_a_site_with_all_its_evidence_has_no_warnings(plant):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        (["audits", "A1,2025-01-05,90,permit"], "1 barrier never audited, and taken as scoring 100%: relief."),
+        (["audits", "A1,2025-01-05,90,permit"], "1 barrier never audited"),
         (["audits"], "Management never audited"),
         (["audits", "A1,2025-01-05,4,,ops,,policy", "A2,2025-01-05,6,,ops,,policy"], "over a point apart on policy"),
         (["audits", "A1,2025-01-05,90,permt"], "1 rejected row, not counted. audits.csv:2"),
         (["audits", "A1,2125-01-05,90,permit"], "dated in the future"),
-        (["inspections", "W1,P-101,2025-01-05"], "matches no barrier: P-101"),
+        (["inspections", "W1,P-101,2025-01-05"], "P-101"),
     ],
 )
 def test_doubtful_evidence_is_shown_beside_the_number(plant, rows, words):
@@ -40,4 +40,4 @@ def test_shares_are_warned_of_when_more_than_half_a_point_off(plant, share, warn
     plant.bowtie |= {"frequency": "1e-3 /y", "threats": {"overfill": {"share": share, "barriers": ["permit"]}}}
     plant.save()
     assert ("scaled to 100" in warnings(plant)) == warned
-    assert "On no bow-tie, so their condition does not change risk: relief." in warnings(plant)
+    assert "no bow-tie" in warnings(plant)

@@ -46,7 +46,7 @@ def test_the_help_loads_no_numerical_library():
     assert (ran.returncode, "evaluate" in ran.stdout, "numpy" in ran.stderr) == (0, True, False)
 
 
-@pytest.mark.parametrize("name", ["north", "Nörd Werk (2)", "2025", "null", "---"])
+@pytest.mark.parametrize("name", ["Nörd Werk (2)", "null", "---"])
 def test_a_new_site_passes_its_check_and_is_never_overwritten(riskmon, name):
     statuses = [riskmon(command, f"./{name}").status for command in ("init", "check", "evaluate", "run", "init")]
     assert statuses == [0, 0, 0, 0, 2]

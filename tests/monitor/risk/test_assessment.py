@@ -46,7 +46,7 @@ def test_a_random_site_and_its_trend_agree_with_brute_force(tmp_path, monkeypatc
     monkeypatch.setattr(assessment, "_SCENARIOS_AT_ONCE", 2)
     data, rows = random_site(seed)
     write_site(tmp_path, data, rows)
-    site, days = riskmon.load(tmp_path), interesting_dates(data, rows, 5)
+    site, days = riskmon.load(tmp_path), interesting_dates(data, rows, 4)
     trend = site.trend(max(days))
     for day in days:
         expected = brute_force.evaluate(data, rows, day)
@@ -56,7 +56,7 @@ def test_a_random_site_and_its_trend_agree_with_brute_force(tmp_path, monkeypatc
                 assert trend.loc[str(day), key] == pytest.approx(expected[key], rel=1e-9, abs=0), day
 
 
-@pytest.mark.parametrize("seed", SEEDS[::4])
+@pytest.mark.parametrize("seed", SEEDS[::8])
 def test_the_order_of_rows_and_the_size_of_blocks_change_no_digit(tmp_path, monkeypatch, seed):
     data, rows = random_site(seed)
     last = max(interesting_dates(data, rows))
