@@ -30,16 +30,15 @@ _SHOWS_AGES = ("fleet", "data")
 
 
 def create_app(watches: Sequence[Watch]) -> flask.Flask:
-    server = flask.Flask(__name__, static_folder=None)
     app = Dash(
         __name__,
-        server=server,
         assets_folder=str(Path(__file__).parent / "assets"),
         title="riskmon",
         update_title="",
         suppress_callback_exceptions=True,
         add_log_handler=False,
     )
+    server: flask.Flask = app.server
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = html.Div(
         [
@@ -57,7 +56,7 @@ def create_app(watches: Sequence[Watch]) -> flask.Flask:
     return server
 
 
-def _draw(view: View) -> list[Child]:
+def draw(view: View) -> list[Child]:
     try:
         if view.screen not in SCREENS or (view.site_id and view.screen == "fleet"):
             raise NotFoundError("There is no such page.")
@@ -92,11 +91,15 @@ def _add_callbacks(app: Dash, watches: Sequence[Watch]) -> None:
         fingerprint = _fingerprint(view)
         if fingerprint == shown:
             return no_update, no_update, no_update, frame.freshness(view)
-        return frame.top_bar(view), _draw(view), fingerprint, frame.freshness(view)
+        return frame.top_bar(view), draw(view), fingerprint, frame.freshness(view)
 
     @app.callback(
         Output("address", "href"),
-        [Input({"chart": ALL}, "clickData"), Input({"choose": ALL, "drawn": ALL}, "value"), Input({"choose": ALL, "drawn": ALL, "calendar": ALL}, "date")],
+        [
+            Input({"chart": ALL}, "clickData"),
+            Input({"choose": ALL, "drawn": ALL}, "value"),
+            Input({"choose": ALL, "drawn": ALL, "calendar": ALL}, "date"),
+        ],
         [State("address", "pathname"), State("address", "search")],
         prevent_initial_call=True,
     )
@@ -120,14 +123,14 @@ def _add_routes(server: flask.Flask, watches: Sequence[Watch]) -> None:
     @server.get("/export/<name>.csv")
     def export(name: str) -> flask.Response:
         view = View(watches, flask.request.args.get("from", "/"), time.time())
-        _draw(view)
+        draw(view)
         if name not in view.exports:
             flask.abort(404)
         headers = {"Content-Disposition": f'attachment; filename="riskmon-{name}.csv"'}
         return flask.Response(to_csv(view.exports[name]), mimetype="text/csv", headers=headers)
 
 
-def _confine(server: flask.Flask, script_hashes: list[str]) -> None:
+def _confine(server: flask.Flask, script_hashes: Sequence[str]) -> None:
     """Have the browser itself refuse to load anything from elsewhere."""
     scripts = " ".join(["'self'", *script_hashes])
     policy = f"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; script-src {scripts}"

@@ -92,7 +92,7 @@ def daily_traces(
         "x": [days[k] for k in spikes],
         "y": peak[spikes].tolist(),
         "text": [texts[1][k] for k in spikes],
-        "name": "Peak within the day",
+        "name": "Peak",
         "mode": "markers",
         "marker": {"color": INK, "size": 8, "symbol": "triangle-up"},
         "error_y": {"symmetric": False, "array": [0] * len(spikes), "arrayminus": (peak - last)[spikes].tolist()}
@@ -186,7 +186,8 @@ def pfd_chart(series: Series, design: float) -> dcc.Graph:
 
 def drawing(shapes: str, width: float, height: float, alt: str, class_name: str) -> html.Img:
     """SVG shapes, stretched to fit. They hold numbers only."""
-    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" preserveAspectRatio="none">{shapes}</svg>'
+    box = f'viewBox="0 0 {width} {height}" preserveAspectRatio="none"'
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" {box}>{shapes}</svg>'
     return html.Img(
         src="data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode(), alt=alt, className=class_name
     )

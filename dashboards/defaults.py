@@ -11,7 +11,7 @@ def defaults_in_use(site: Site) -> list[tuple[str, str, str, str]]:
     own, shipped = site.defaults, Defaults.model_validate(with_shipped(None))
 
     def pairs(table: dict[str, float], prefix: str = "") -> str:
-        return ", ".join(f"{prefix}{key} {value:g}" for key, value in table.items())
+        return ", ".join(f"{prefix}{key}: {value:g}" for key, value in table.items())
 
     barriers = [
         ("half_life", "Time overdue that halves a barrier's effectiveness", f"{own.half_life:g} days"),

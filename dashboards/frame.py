@@ -5,7 +5,7 @@ from dash import html
 from dashboards.view import View
 from dashboards.widgets import Child, badge, link
 from monitor import wording
-from monitor.caveats import caveats
+from monitor.caveats import Caveat, caveats
 from monitor.cycle import Watch
 from monitor.snapshot import Snapshot
 
@@ -28,13 +28,13 @@ def top_bar(view: View) -> Child:
     return html.Nav([html.Div(crumbs, className="crumbs"), html.Div(tabs, className="tabs")])
 
 
-def warnings(watch: Watch, snapshot: Snapshot, now: float) -> list[str]:
+def warnings(watch: Watch, snapshot: Snapshot, now: float) -> list[Caveat]:
     """Reasons why risk may be higher than shown."""
-    found = [caveat.text for caveat in caveats(snapshot) if caveat.serious]
+    found = [caveat for caveat in caveats(snapshot) if caveat.serious]
     if watch.failure:
-        found.insert(0, f"riskmon could not finish its last update: {watch.failure}")
+        found.insert(0, Caveat("riskmon could not finish its last update.", watch.failure))
     elif now - snapshot.moment > _UNCHECKED_AFTER:
-        found.insert(0, f"riskmon has not updated this site for {wording.span(now - snapshot.moment)}.")
+        found.insert(0, Caveat(f"riskmon has not updated this site for {wording.span(now - snapshot.moment)}."))
     return found
 
 
@@ -47,7 +47,7 @@ def warning_banner(view: View) -> Child:
         [
             html.Strong("Risk may be higher than shown. "),
             link(more, view.url("data")),
-            html.Ul([html.Li(text) for text in found[:_WARNINGS_SHOWN]]),
+            html.Ul([html.Li(each.summary) for each in found[:_WARNINGS_SHOWN]]),
         ],
         className="banner",
     )

@@ -2,20 +2,36 @@
 
 TERMS = {
     "baseline": "The risk in the site's own study: every barrier as designed, and nothing failed or overdue.",
-    "operating risk": "How often each consequence is expected, times its severity, added up. Best read against the baseline.",
+    "operating risk": (
+        "How often each consequence is expected, times its severity, added up. Best read against the baseline."
+    ),
     "residual": "The risk that would be left with every barrier in order and the best management in the industry.",
     "worst management": "The risk with every barrier in order, but the worst management in the industry.",
     "peak": "The highest risk at any time in the day, so that a short bypass shows.",
     "status": "The highest limit that risk has reached: normal, alarm, action or intolerable.",
     "loss of containment": "Hazardous material getting out: the event at the centre of a bow-tie.",
-    "effectiveness": "How much of its designed protection a barrier gives. Poor audits, overdue work and weak management lower it.",
+    "effectiveness": (
+        "How much of its designed protection a barrier gives. Poor audits, overdue work and weak management lower it."
+    ),
     "pfd": "Probability of failure on demand: the chance that it does not work when it is needed.",
-    "rbr": "Risk benefit rating: ten times the risk removed by one step. A step restores a barrier that is out, or else makes it ten points more effective.",
+    "rbr": (
+        "Risk benefit rating: ten times the risk removed by one step. A step restores a barrier that is out, or "
+        "else makes it ten points more effective."
+    ),
     "cbr": "Cost benefit rating: the risk benefit rating for each million spent. The highest is the best value.",
-    "risk removed": "The share of today's risk that one step removes. A step restores a barrier that is out, or else makes it ten points more effective.",
-    "put right": "The share of today's risk that would go if this alone were put right. Causes overlap, so the shares do not add up.",
+    "risk removed": (
+        "The share of today's risk that one step removes. A step restores a barrier that is out, or else makes it "
+        "ten points more effective."
+    ),
+    "put right": (
+        "The share of today's risk that would go if this alone were put right. Causes overlap, so the shares do "
+        "not add up."
+    ),
     "as designed": "The site's risk, against its baseline, if this barrier were back to its design.",
-    "if failed": "The site's risk, against its baseline, if this barrier failed or were bypassed. A healthy barrier can matter most.",
+    "if failed": (
+        "The site's risk, against its baseline, if this barrier failed or were bypassed. A healthy barrier can "
+        "matter most."
+    ),
     "cost": "What one step of improvement costs, from the site file.",
     "share of risk": "The part of this bow-tie's risk that runs along the line.",
     "box": "One activity of the management system, scored from 0 (worst in the industry) to 10 (best).",

@@ -44,7 +44,7 @@ def table(
         html.Tr([html.Td(c.show(row) if c.show else str(row[c.key]), className=c.style) for c in columns])
         for row in shown
     ]
-    foot = []
+    foot: list[Child] = []
     if last_page > 1:
         foot.append(html.Span(f"{first + 1:,} to {first + len(shown):,} of {len(rows):,}"))
         for text, other in (("Previous", page - 1), ("Next", page + 1)):

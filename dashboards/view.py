@@ -61,7 +61,7 @@ class View:
 
     def choice(self, key: str, valid: Sequence[str], what: str) -> str:
         """The value that the address gives a key, else the first valid one."""
-        value = self.query.get(key, valid[0])
+        value = self.query.get(key, next(iter(valid), ""))
         if value not in valid:
             raise NotFoundError(f"This site has no {what} '{value}'.")
         return value

@@ -1,5 +1,6 @@
 """The pieces that screens are built from. Users' text is only ever a child or an attribute, so it stays text."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,6 +8,7 @@ from dash import dcc, html
 
 from dashboards.glossary import TERMS
 from monitor import wording
+from monitor.snapshot import Results
 
 Child = Any
 
@@ -60,15 +62,16 @@ def health(effectiveness: float, out: bool) -> tuple[str, str]:
     if out:
         return "out", "Out" if effectiveness <= 0 else "Part out"
     shown = wording.percent(min(effectiveness, 1))
-    return "weak" if effectiveness < WEAK else "weakened" if effectiveness < WEAKENED else "sound", shown
+    rounded = round(effectiveness, 2)
+    return "weak" if rounded < WEAK else "weakened" if rounded < WEAKENED else "sound", shown
 
 
-def health_badge(effectiveness: float, out: bool) -> html.Span:
-    return badge(*health(effectiveness, out))
+def part_health(results: Results, part: int) -> tuple[str, str]:
+    return health(results.now.effectiveness[part], bool(results.now.out[results.model.structure.within(part)].any()))
 
 
 def money(amount: float, currency: str) -> str:
-    if amount != amount:
+    if math.isnan(amount):
         return "–"
     sign = {"GBP": "£", "EUR": "€", "USD": "$"}.get(currency, f"{currency} " if currency else "")
     return f"{sign}{amount:,.0f}"

@@ -15,8 +15,14 @@ _SHARE_TOLERANCE = 0.5
 
 @dataclass(frozen=True)
 class Caveat:
-    text: str
+    summary: str  # for a manager
+    detail: str = ""  # for whoever must mend it
     serious: bool = False  # evidence is missing, so risk may be higher than shown
+    routine: bool = False  # for the record, but not worth a manager's glance
+
+    @property
+    def text(self) -> str:
+        return f"{self.summary} {self.detail}".strip()
 
 
 def caveats(snapshot: Snapshot) -> list[Caveat]:
@@ -29,7 +35,7 @@ def caveats(snapshot: Snapshot) -> list[Caveat]:
     if snapshot.site_file_errors:
         first, *others = snapshot.site_file_errors
         more = f" (and {len(others)} more)" if others else ""
-        found.insert(0, Caveat(f"The site file has errors, so the last good model is in use. {first}{more}", True))
+        found.insert(0, Caveat("The site file has errors, so the last good model is in use.", first + more, True))
     return sorted(found, key=lambda caveat: not caveat.serious)
 
 
@@ -44,23 +50,24 @@ def never_audited(results: Results) -> list[str]:
 
 def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
     if not snapshot.feeds:
-        yield Caveat("The site has no feeds, so this is the model as written and not the plant as it is.", True)
+        yield Caveat("The site has no feeds, so this is the model as written and not the plant as it is.", serious=True)
     for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True):
         feed = state.feed.label
         if state.error:
             kept = "Its earlier evidence is in use." if state.pulled_at else "None of its evidence is counted."
-            yield Caveat(f"The feed {feed} is failing. {kept} {state.error}", True)
+            yield Caveat(f"The feed {feed} is failing. {kept}", state.error, True)
         if snapshot.is_stale(state) and state.heard_at:
             age = wording.span(snapshot.moment - state.heard_at)
-            yield Caveat(f"The feed {feed} is stale: nothing new has come for {age}.", True)
+            yield Caveat(f"The feed {feed} is stale: nothing new has come for {age}.", serious=True)
         if counts.rejected:
             first = counts.rejected[0]
             rows = wording.count(len(counts.rejected), "rejected row")
-            yield Caveat(f"The feed {feed} has {rows}, not counted. {first.file}:{first.line}: {first.cause}", True)
+            yield Caveat(f"The feed {feed} has {rows}, not counted.", f"{first.file}:{first.line}: {first.cause}", True)
         if len(counts.unmapped):
             rows, tags = wording.count(counts.unmapped.sum(), "row"), wording.some(list(counts.unmapped.index), 3)
-            everything = counts.unmapped.sum() == counts.accepted
-            yield Caveat(f"The feed {feed} has {rows} whose target matches no barrier: {tags}.", bool(everything))
+            everything = bool(counts.unmapped.sum() == counts.accepted)
+            summary = f"The feed {feed} has {rows} whose target matches no barrier."
+            yield Caveat(summary, f"They name {tags}.", serious=everything, routine=not everything)
         if len(counts.departed):
             rows = wording.count(len(counts.departed), "row")
             yield Caveat(f"The feed {feed} has {rows} no longer exported, still counted as last seen.")
@@ -71,7 +78,9 @@ def _about_evidence(results: Results) -> Iterator[Caveat]:
     site, management = results.site, results.now.timeline.management
     if barriers := never_audited(results):
         names = wording.some([site.label(id_) for id_ in barriers])
-        yield Caveat(f"{wording.count(len(barriers), 'barrier')} never audited, and taken as scoring 100%: {names}.")
+        yield Caveat(
+            f"{wording.count(len(barriers), 'barrier')} never audited, and taken as scoring 100%.", f"That is {names}."
+        )
     groups = [group.name or id_ for id_, group in site.management.groups.items()]
     if unaudited := [name for name, days in zip(groups, management.last_audit, strict=True) if not days.any()]:
         yield Caveat(f"Management never audited, and taken at its reference quality: {wording.some(unaudited)}.")
@@ -91,7 +100,9 @@ def _about_model(results: Results) -> Iterator[Caveat]:
         if bowtie.frequency is not None and not bowtie.total_share:
             yield Caveat(f"The frequency of the bow-tie {id_} is not used, since none of its threats has a share.")
         elif bowtie.total_share and abs(bowtie.total_share - 100) > _SHARE_TOLERANCE + 1e-9:
-            yield Caveat(f"The shares of the bow-tie {id_} sum to {bowtie.total_share:g}, and are scaled to 100.")
+            yield Caveat(
+                f"The shares of the bow-tie {id_} sum to {bowtie.total_share:g}, and are scaled to 100.", routine=True
+            )
         if not bowtie.consequences:
             yield Caveat(f"The bow-tie {id_} has no consequences, so it adds nothing to operating risk.")
     used = np.zeros(len(structure.parts), bool)
@@ -113,6 +124,8 @@ def _future_rows(snapshot: Snapshot) -> list[Caveat]:
             first = later.sort_values(["file", "line"]).iloc[0]
             place = f"{first['file']}:{first['line']}: {column} is {first[column]}"
             found.append(
-                Caveat(f"{wording.count(len(later), 'row')} of {kind} dated in the future, not yet counted. {place}.")
+                Caveat(
+                    f"{wording.count(len(later), 'row')} of {kind} dated in the future, not yet counted.", f"{place}."
+                )
             )
     return found

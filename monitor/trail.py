@@ -16,7 +16,7 @@ _OPEN_COLUMNS = ["part", "name", "item", "state", "since", "days", "note", "sour
 
 
 def rows_about_part(results: Results, id_: str) -> pd.DataFrame:
-    """Rows that name a part, anything under it, or a barrier or gate above it."""
+    """Rows that name a part or anything under it, and the audits and inspections that reach it from above."""
     structure, evidence = results.model.structure, results.evidence
     part = structure.number[id_]
     related = np.zeros(len(structure.parts), bool)
@@ -28,9 +28,8 @@ def rows_about_part(results: Results, id_: str) -> pd.DataFrame:
     chosen = {}
     for kind, records in evidence.records.items():
         row, subject = records.hits
-        chosen[kind] = (
-            np.bincount(row[(related | above)[evidence.part_of_subject[subject]]], minlength=len(records.rows)) > 0
-        )
+        reaches = related | above if kind in ("audits", "inspections") else related
+        chosen[kind] = np.bincount(row[reaches[evidence.part_of_subject[subject]]], minlength=len(records.rows)) > 0
     return _listed(results, chosen)
 
 
@@ -101,7 +100,7 @@ def _described(kind: str, cells: dict[str, np.ndarray]) -> np.ndarray:
         parts = [tier, say(": ", "title"), *about]
     else:
         parts = [say("Out until ", "end", "Still out"), say(": ", "reason")]
-    return np.sum(parts, axis=0, dtype=object)
+    return np.asarray(np.sum(parts, axis=0, dtype=object))
 
 
 def open_items(results: Results) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from dash import html
 from dashboards.charts import pfd_chart
 from dashboards.tables import EVIDENCE_COLUMNS, Column, table
 from dashboards.view import View
-from dashboards.widgets import Child, card, figures, health_badge, link, money, quiet, sentence, term
+from dashboards.widgets import Child, badge, card, figures, link, money, part_health, quiet, sentence, term
 from monitor import wording
 from monitor.caveats import never_audited
 from monitor.explanation import troubles
@@ -26,7 +26,7 @@ def screen(view: View) -> list[Child]:
         condition.append("it has never been audited, and is taken as scoring 100%")
     words = [
         link("‹ All barriers", view.url("barriers")),
-        html.H1([results.site.label(id_), " ", _health(view, number)]),
+        html.H1([results.site.label(id_), " ", badge(*part_health(results, number))]),
         html.P(f"{sentence('; '.join(condition))}."),
         quiet(_description(view, results.site.parts[id_])),
     ]
@@ -59,11 +59,6 @@ def screen(view: View) -> list[Child]:
     ]
 
 
-def _health(view: View, part: int) -> Child:
-    now = view.results.now
-    return health_badge(now.effectiveness[part], now.out[now.model.structure.within(part)].any())
-
-
 def _description(view: View, part: Part) -> str:
     site = view.results.site
     facts = [
@@ -82,7 +77,7 @@ def _rule(view: View, part: Part) -> str:
         return f"Event ({part.model})"
     names = ", ".join(map(view.results.site.label, part.inputs))
     if not isinstance(part, Gate):
-        return f"Fails with {names}" if names else "Barrier"
+        return f"Fails when this does: {names}" if names else "Barrier"
     rules = {
         "and": "all of these fail",
         "or": "any of these fails",
@@ -111,7 +106,13 @@ def _inside(view: View, number: int) -> Child:
     columns = [
         Column("name", "Part", lambda row: link(row["name"], view.url("barriers", id=structure.ids[row["part"]]))),
         Column("rule", "What it is", style="minor"),
-        Column("effectiveness", "Effective", lambda row: _health(view, row["part"]), "effectiveness", "number"),
+        Column(
+            "effectiveness",
+            "Effective",
+            lambda row: badge(*part_health(results, row["part"])),
+            "effectiveness",
+            "number",
+        ),
         Column("pfd", "Fails on demand", lambda row: wording.figure(row["pfd"]), "pfd", "number"),
     ]
     return card("Fault tree", table(view, "tree", rows, columns))

@@ -7,7 +7,7 @@ from dashboards.charts import GREY, INK, chart, hover, log_axis
 from dashboards.screens import barrier
 from dashboards.tables import Column, Row, table
 from dashboards.view import View
-from dashboards.widgets import Child, card, health_badge, link, money, quiet, switch
+from dashboards.widgets import Child, badge, card, health, link, money, quiet, switch
 from monitor import wording
 from monitor.caveats import never_audited
 
@@ -34,7 +34,7 @@ def screen(view: View) -> list[Child]:
         Column(
             "effectiveness",
             "Effective",
-            lambda row: health_badge(row["effectiveness"], row["out"]),
+            lambda row: badge(*health(row["effectiveness"], row["out"])),
             "effectiveness",
             "number",
         ),
@@ -59,9 +59,7 @@ def screen(view: View) -> list[Child]:
     return [
         card(
             "What to fix first",
-            quiet(
-                f"Risk is now {wording.multiple(results.now.risk, baseline)} the baseline. Each row changes one barrier alone."
-            ),
+            quiet(f"Risk is now {wording.multiple(results.now.risk, baseline)} the baseline. Each row is one change."),
             table(view, "ranking", rows, columns, empty="The site file lists no barriers."),
             aside=orders,
         ),
@@ -75,11 +73,12 @@ def _value_chart(view: View, rows: pd.DataFrame) -> list[Child]:
         return [quiet("No barrier with a cost is below its design.")]
     currency, percent = view.results.site.currency, 100 * costed["removed"]
     points = costed.to_dict("records")
+    best = ", ".join(f"({rank}) {row['name']}" for rank, row in enumerate(points[:_LABELLED], start=1))
     trace = {
         "x": costed["cost"].tolist(),
         "y": percent.tolist(),
         "mode": "markers+text",
-        "text": [hover(row["name"]) for row in points[:_LABELLED]],
+        "text": list(range(1, _LABELLED + 1)),
         "textposition": "middle right",
         "textfont": {"color": INK},
         "hovertext": [
@@ -93,11 +92,11 @@ def _value_chart(view: View, rows: pd.DataFrame) -> list[Child]:
             "line": {"color": GREY, "width": 1},
         },
     }
-    costs = log_axis(costed["cost"].min() / 1.6, costed["cost"].max() * 3)
+    costs = log_axis(costed["cost"].min() / 1.6, costed["cost"].max() * 1.6)
     costs["ticktext"] = [hover(money(tick, currency)) for tick in costs["tickvals"]]
     removed = log_axis(percent.min() / 1.6, percent.max() * 1.6, "%")
     return [
-        quiet("The best value lies towards the top left, and is named. Click a point to open its barrier."),
+        quiet(f"The best value lies towards the top left: {best}. Click a point to open its barrier."),
         chart(
             "value",
             [trace],

@@ -1,5 +1,6 @@
 """Bow-tie: threats, barriers, the top event, barriers and consequences, on any day."""
 
+import math
 from datetime import date, timedelta
 
 import pandas as pd
@@ -8,7 +9,7 @@ from dash import dcc, html
 from dashboards.charts import drawing
 from dashboards.tables import EVIDENCE_COLUMNS, export_link, table
 from dashboards.view import NotFoundError, View
-from dashboards.widgets import WEAK, WEAKENED, Child, badge, card, health, link, quiet, switch, term
+from dashboards.widgets import WEAK, WEAKENED, Child, badge, card, link, part_health, quiet, switch, term
 from monitor import wording
 from monitor.explanation import headline, troubles
 from monitor.snapshot import Line, Loss, Results
@@ -18,7 +19,9 @@ _MOST_AS_BUTTONS = 5
 
 
 def screen(view: View) -> list[Child]:
-    results = view.results.on(_day(view))
+    closing = view.results.on(_day(view))
+    peak = closing.at_peak()
+    results = peak if view.query.get("at") == "peak" else closing
     losses = {loss.id: loss for loss in results.losses}
     loss = losses[view.choice("bowtie", list(losses), "bow-tie")]
     threats, consequences = results.lines(loss.id)
@@ -28,6 +31,12 @@ def screen(view: View) -> list[Child]:
         for line in lines
     )
     when = "Now" if results is view.results else f"At the end of {wording.day(results.day)}"
+    if results is not closing:
+        when = f"At the peak, {wording.instant(results.evidence.calendar.local(results.now.history.moment))}"
+    moments = [
+        ("At the peak", view.changed(at="peak"), results is peak),
+        ("Latest", view.changed(at=None), results is closing),
+    ]
     picture = _picture(
         view, results, loss, *(sorted(side, key=lambda line: -line.share) for side in (threats, consequences))
     )
@@ -40,6 +49,7 @@ def screen(view: View) -> list[Child]:
             _legend(),
             picture,
             html.Footer(export_link(view, "bowtie")),
+            aside=None if peak is closing else switch(moments),
         ),
     ]
 
@@ -58,7 +68,9 @@ def _chooser(view: View, results: Results, chosen: Loss) -> Child:
     if len(results.losses) <= _MOST_AS_BUTTONS:
         return switch((each.name, view.changed(bowtie=each.id, threat=None), each is chosen) for each in results.losses)
     options = {each.id: each.name for each in results.losses}
-    return dcc.Dropdown(options, chosen.id, id={"choose": "bowtie", "drawn": chosen.id}, clearable=False, className="chooser")
+    return dcc.Dropdown(
+        options, chosen.id, id={"choose": "bowtie", "drawn": chosen.id}, clearable=False, className="chooser"
+    )
 
 
 def _day_picker(view: View, day: date) -> Child:
@@ -67,13 +79,15 @@ def _day_picker(view: View, day: date) -> Child:
     links = [(text, view.changed(on=other.isoformat()), False) for text, other in steps if first <= other <= last]
     picker = dcc.DatePickerSingle(
         id={"choose": "on", "drawn": day.isoformat(), "calendar": True},
-        date=day,
-        min_date_allowed=min(first, last),
-        max_date_allowed=last,
+        date=day.isoformat(),
+        min_date_allowed=min(first, last).isoformat(),
+        max_date_allowed=last.isoformat(),
         display_format="YYYY-MM-DD",
         first_day_of_week=1,
     )
-    return html.Div([picker, switch([*links, ("Now", view.changed(on=None), day == last)])], className="controls")
+    return html.Div(
+        [picker, switch([*links, ("Now", view.changed(on=None, at=None), day == last)])], className="controls"
+    )
 
 
 def _threat(view: View, results: Results, loss: Loss) -> Child:
@@ -134,7 +148,7 @@ def _picture(view: View, results: Results, loss: Loss, threats: list[Line], cons
 
 
 def _thickness(line: Line) -> float:
-    return round(1 + 13 * line.share**0.75, 1)
+    return round(1 + 13 * math.pow(line.share, 0.75), 1)
 
 
 def _lane(line: Line, name: Child, barriers: list[Child], side: str) -> Child:
@@ -147,10 +161,10 @@ def _lane(line: Line, name: Child, barriers: list[Child], side: str) -> Child:
 def _barrier(view: View, results: Results, id_: str, *, holds: bool = False) -> Child:
     structure, name = results.model.structure, results.site.label(id_)
     part = structure.number[id_]
-    state, words = health(results.now.effectiveness[part], results.now.out[structure.within(part)].any())
+    state, words = part_health(results, part)
     about = [f"fails on demand with probability {wording.figure(results.now.pfd[part])}", *troubles(results, id_)]
     return dcc.Link(
-        [html.Span(f"Unless: {name}" if holds else name), html.B(words)],
+        [html.Span(f"{name} works" if holds else name), html.B(words)],
         href=view.url("barriers", id=id_),
         title=f"{name}: {'; '.join(about)}."
         + (" This outcome is the one that follows when it does not fail." if holds else ""),

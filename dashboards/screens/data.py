@@ -28,7 +28,7 @@ def screen(view: View) -> list[Child]:
 
 def _warnings(view: View) -> Child:
     assert view.site
-    serious = frame.warnings(*view.site, view.now)
+    serious = [caveat.text for caveat in frame.warnings(*view.site, view.now)]
     notes = [caveat.text for caveat in caveats(view.snapshot) if not caveat.serious]
     errors = view.snapshot.site_file_errors
     return card(
@@ -71,7 +71,7 @@ def _feeds(view: View) -> Child:
         Column("state", "State", state),
         Column("pulled", "Last pulled", term="pulled", style="minor"),
         Column("written", "Last written", term="written", style="minor"),
-        counted("accepted"),
+        counted("accepted", "number minor"),
         counted("rejected"),
         counted("unmapped", "number minor"),
     ]

@@ -82,12 +82,12 @@ def _data(row: Row) -> Child:
 def _headline(rows: list[dict[str, Any]], broken: int) -> str:
     total, over = len(rows) + broken, sum(row["rank"][0] > 0 for row in rows)
     doubted = broken + sum(row["warnings"] > 0 for row in rows)
-    if total == 1:
-        text = "The site has reached a limit today." if over else "The site is within its limits."
-    elif over:
-        text = f"{over} of {total} sites {'has' if over == 1 else 'have'} reached a limit today."
+    if over:
+        text = f"{over} of {wording.count(total, 'site')} {'has' if over == 1 else 'have'} reached a limit today."
+    elif doubted:
+        text = "No site is known to be over a limit."
     else:
-        text = "No site is known to be over a limit." if doubted else f"All {total} sites are within their limits."
+        text = "The site is within its limits." if total == 1 else f"All {total} sites are within their limits."
     return text + (f" {wording.count(doubted, 'site has', 'sites have')} missing data." if doubted else "")
 
 

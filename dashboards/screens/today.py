@@ -28,7 +28,7 @@ def screen(view: View) -> list[Child]:
 def _status(view: View) -> Child:
     results = view.results
     model, now = results.model, results.now
-    notes = [caveat for caveat in caveats(view.snapshot) if not caveat.serious]
+    notes = [caveat.summary for caveat in caveats(view.snapshot) if not caveat.serious and not caveat.routine]
     breaches = [
         html.P(
             [
@@ -43,15 +43,7 @@ def _status(view: View) -> Child:
         html.H1([badge(now.status), " ", html.Span(headline(results), id="headline")]),
         html.P(WHO_ACTS[now.status]) if WHO_ACTS[now.status] else None,
         *breaches,
-        quiet(
-            [
-                " ".join(note.text for note in notes[:2]),
-                " ",
-                link(f"All {len(notes)} notes" if len(notes) > 2 else "Details", view.url("data")),
-            ]
-        )
-        if notes
-        else None,
+        quiet([" ".join(notes[:3]), " ", link("See the data", view.url("data"))]) if notes else None,
     ]
     numbers = figures(
         [
@@ -93,7 +85,7 @@ def _best_actions(view: View) -> Child:
     for id_, row in results.barriers[results.barriers["rbr"] > 0].head(3).iterrows():
         title = link(f"{'Restore' if row['out'] else 'Improve'}: {row['name']}", view.url("barriers", id=str(id_)))
         owner, cost = results.site.barriers[str(id_)].owner, results.site.barriers[str(id_)].cost
-        facts = [*troubles(results, str(id_))[:1], cost and money(cost, results.site.currency), owner]
+        facts = [*troubles(results, str(id_))[:1], money(cost, results.site.currency) if cost else "", owner]
         removed = wording.percent(1 - row["risk_after_step"] / results.now.risk)
         entries.append((title, sentence(" · ".join(filter(None, facts))), removed))
     listing = _ranked(entries, "No barrier is below its design, so there is nothing to improve.")
@@ -110,7 +102,7 @@ def _trend(view: View) -> Child:
     periods = switch((name, view.changed(period=key), key == period) for key, (name, _) in _PERIODS.items())
     return card(
         ["Risk against the ", term("baseline")],
-        trend_chart(results, trend, notable_rows(results), view.url("bowtie") + "?on="),
+        trend_chart(results, trend, notable_rows(results), view.url("bowtie") + "?at=peak&on="),
         html.Footer([html.Span("Click a point to see the bow-tie on that day."), export_link(view, "trend")]),
         aside=periods,
     )
@@ -166,7 +158,9 @@ def _changes(view: View) -> Child:
     )
     columns = [
         Column(
-            "at", "When", lambda row: link(wording.instant(row["at"]), view.url("bowtie", on=f"{row['at']:%Y-%m-%d}"))
+            "at",
+            "When",
+            lambda row: link(wording.instant(row["at"]), view.url("bowtie", on=f"{row['at']:%Y-%m-%d}", at="peak")),
         ),
         Column("what", "What"),
         Column("before", "From", lambda row: sentence(row["before"]), style="minor"),

@@ -1,0 +1,102 @@
+"""Every screen of odd sites, drawn without a browser."""
+
+import json
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from plotly.utils import PlotlyJSONEncoder
+
+from dashboards.app import create_app, draw
+from dashboards.charts import hover
+from dashboards.view import View
+from monitor.cycle import watch_all
+from monitor.store.database import Store
+from tests.reference.random_site import random_site, write_site
+
+NOW = datetime(2025, 6, 30, 12, tzinfo=UTC)
+SCREENS = ("", "/bowtie", "/bowtie?on=2025-01-05&at=peak", "/barriers", "/management", "/data")
+
+BARE = """
+format: 1
+id: bare
+start: {start}
+bowties:
+  spill: {{threats: {{overfill: {{frequency: 1 /y}}}}, consequences: {{fire: {{severity: 1}}}}}}
+  seep: {{threats: {{rust: {{frequency: 0 /y}}}}}}
+"""
+
+
+@pytest.fixture
+def watching(tmp_path):
+    store = Store(str(tmp_path / "store.db"))
+
+    def watch(*folders):
+        watches = watch_all(store, folders)
+        for each in watches:
+            each.cycle(NOW.timestamp)
+        return watches
+
+    yield watch
+    store.close()
+
+
+def drawn(watches, address, now=NOW):
+    return json.dumps(draw(View(watches, address, now.timestamp())), cls=PlotlyJSONEncoder, ensure_ascii=False)
+
+
+def bare_site(folder, start="2025-01-01"):
+    folder.mkdir()
+    (folder / "site.yaml").write_text(BARE.format(start=start))
+    return folder
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_screen_and_part_of_a_random_site_is_drawn(watching, tmp_path, seed):
+    site, rows = random_site(seed)
+    write_site(tmp_path, site, rows)
+    watches = watching(tmp_path)
+    parts = [f"/barriers?id={id_}" for kind in ("barriers", "events", "gates") for id_ in site.get(kind, {})]
+    for address in ("/", *(f"/sites/{site['id']}{screen}" for screen in (*SCREENS, *parts))):
+        assert "Not found" not in drawn(watches, address), address
+
+
+@pytest.mark.parametrize("start", ["2025-01-01", "2025-06-30", "2026-01-01"])
+def test_a_site_with_no_feeds_never_looks_safe_on_any_screen(watching, tmp_path, start):
+    watches = watching(bare_site(tmp_path / "bare", start))
+    assert "missing data" in drawn(watches, "/")
+    for screen in (*SCREENS, "/bowtie?bowtie=seep"):
+        assert "Risk may be higher than shown" in drawn(watches, f"/sites/bare{screen}")
+
+
+def test_a_site_that_never_loaded_is_shown_as_not_monitored(watching, tmp_path):
+    page = drawn(watching(tmp_path / "missing"), "/")
+    assert "Not monitored" in page
+    assert "within its limits" not in page
+
+
+def test_a_site_whose_cycles_have_stopped_says_so(watching, tmp_path):
+    page = drawn(watching(bare_site(tmp_path / "bare")), "/sites/bare", NOW + timedelta(hours=3))
+    assert "has not updated this site for 3 hours" in page
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["/nowhere", "/sites/other", "/sites/bare/fleet", "/sites/bare/barriers?id=x", "/sites/bare/bowtie?on=soon"],
+)
+def test_a_wrong_address_is_not_found(watching, tmp_path, address):
+    assert "Not found" in drawn(watching(bare_site(tmp_path / "bare")), address)
+
+
+def test_the_trend_exports_a_row_a_day_and_an_unknown_table_does_not(watching, tmp_path):
+    client = create_app(watching(bare_site(tmp_path / "bare", "2025-06-29"))).test_client()
+    assert client.get("/healthz").status_code == 200
+    assert client.get("/export/trend.csv?from=/sites/bare").text.splitlines() == [
+        "\ufeffdate,operating_risk,peak,status",
+        "2025-06-29,1.0,1.0,normal",
+        "2025-06-30,1.0,1.0,normal",
+    ]
+    assert client.get("/export/secrets.csv?from=/sites/bare").status_code == 404
+
+
+def test_markup_in_a_charts_text_is_escaped():
+    assert hover("<b>a</b>", "c & d") == "&lt;b&gt;a&lt;/b&gt;<br>c &amp; d"
