@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from connectors.table import CUT_SHORT, Expected, SourceError, Table, check_size, plain
+from connectors.table import CUT_SHORT, Expected, SourceError, Table, check_size, plain, text_sharer
 
 DEEPEST = 50
 NESTED = "{...}"  # the text of a cell that holds an object
@@ -160,9 +160,10 @@ def _object_lines(text: str, line: int = 1) -> list[int]:
 
 def _decoder(lines: Iterator[int]) -> json.JSONDecoder:
     """Numbers keep their written text, so that an id or a score is never rounded."""
+    shared = text_sharer()
 
     def build(pairs: list[tuple[str, Any]]) -> _Object:
-        built = _Object(pairs)
+        built = _Object([(shared(key), shared(value) if type(value) is str else value) for key, value in pairs])
         built.line, built.repeated = next(lines, 0), None
         if len(built) < len(pairs):
             built.repeated = next((plain(key) for key, value in pairs if built[key] != value), None)

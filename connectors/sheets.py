@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from connectors.table import MOST_CELLS, SourceError, plain
+from connectors.table import MOST_CELLS, SourceError, check_size, plain
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED = 500 << 20
@@ -53,7 +53,8 @@ class XlsxBook:
         self.visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in sheets}
 
     def rows(self, name: str, most: int | None = None) -> list[list[str]]:
-        rows = [list(map(_text, cells)) for cells in self._sheet(name).to_python(skip_empty_area=False, nrows=most)]
+        values = self._sheet(name).to_python(skip_empty_area=False, nrows=most)
+        rows = [list(map(_text, cells)) if cells.count("") < len(cells) else [] for cells in values]
         for cell, text in self._second_look(name) if most is None else ():
             rows += [[] for _ in range(cell.row - len(rows))]
             cells = rows[cell.row - 1]
@@ -81,7 +82,8 @@ class XlsxBook:
         with warnings.catch_warnings(action="ignore"):
             sheet = openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=saved_values)[name]
             sheet.reset_dimensions()
-            for cells in sheet.iter_rows():
+            for number, cells in enumerate(sheet.iter_rows()):
+                check_size(number, 0)  # openpyxl walks every empty row up to the last that is named
                 yield from (cell for cell in cells if (cell.value is not None) == valued and hasattr(cell, "row"))
 
 
@@ -93,6 +95,15 @@ class OldBook:
 
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise SourceError(_PASSWORD)
+        # xlrd follows the chains of a small workbook's sectors without looking for loops.
+        container = xlrd.compdoc.CompDoc(data, logfile=io.StringIO())
+        for entry in container.dirlist:
+            if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+                sector = entry.first_SID
+                for _ in container.SSAT:
+                    sector = container.SSAT[sector] if sector >= 0 else sector
+                if sector >= 0:
+                    raise ValueError("its sectors form a loop")
         try:
             book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
         except xlrd.XLRDError as error:

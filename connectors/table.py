@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain, islice
 
 Record = tuple[int, list[str]]
@@ -12,6 +13,7 @@ MOST_ROWS = 2_000_000
 MOST_CELLS = 30_000_000
 CUT_SHORT = "it ends inside a row, so it may be cut short. Export it again, or end the row with a line break."
 
+_SHARE_AFTER = 250_000  # a shorter table is not worth the time that sharing its texts takes
 _TOTAL = re.compile(
     r"\*+|(grand|sub)?[ -]?(totals?|totaal|totale|sum|summe|gesamt\w*|count|anzahl|average)"
     r"( (rows|records|items|orders|result))?[\s:=(]*[\d.,]*( ?(rows|records|items|orders))?\)?",
@@ -63,6 +65,11 @@ def check_size(rows: int, cells: int) -> None:
         raise SourceError(f"it has over {limit}. Export less, or split it into several files.")
 
 
+def text_sharer() -> Callable[[str], str]:
+    """Gives one object for equal texts. Most cells repeat, so this halves the memory that a large table takes."""
+    return lru_cache(50_000)(str)
+
+
 def plain(text: str) -> str:
     """Text without the zero bytes and half characters that escapes can smuggle in, and that no database takes."""
     return re.sub("[\0\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
@@ -88,8 +95,11 @@ def tabulate(records: Iterable[Record], expected: Expected) -> Table:
     table = Table([cell.strip() for cell in header], header_line, [], [])
     table.titles = dict(opening[:position])
     repeats = [header, *table.titles.values()]
+    shared = text_sharer()
     for line, cells in chain(opening[position + 1 :], remaining):
         if cells not in repeats:
+            if line > _SHARE_AFTER:
+                cells[:] = map(shared, cells)
             table.rows.append(cells)
             table.lines.append(line)
     check_size(len(table.rows), 0)
