@@ -105,6 +105,10 @@ def _about_model(results: Results) -> Iterator[Caveat]:
             )
         if not bowtie.consequences:
             yield Caveat(f"The bow-tie {id_} has no consequences, so it adds nothing to operating risk.")
+    for (_, id_), consequence in site.consequences.items():
+        if both := sorted(set(consequence.barriers) & set(consequence.works)):
+            cause = f"It needs {wording.some(both)} both to fail and to work."
+            yield Caveat(f"The consequence {id_} can never happen, as the site file has it.", cause, serious=True)
     used = np.zeros(len(structure.parts), bool)
     for id_ in site.listed_parts:
         used[structure.within(structure.number[id_])] = True

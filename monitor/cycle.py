@@ -9,10 +9,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from monitor.errors import InputError, Problem
+from monitor.folder import SITE_FILE, read_site_files
 from monitor.risk.model import Model
-from monitor.site.schema import Feed
+from monitor.site.feeds import Feed
+from monitor.site.included import SiteFiles
 from monitor.snapshot import Snapshot, take_snapshot
-from monitor.sources import SITE_FILE, fetch, read_export, read_site_text
+from monitor.sources import fetch, read_export
 from monitor.store import models, pulls
 from monitor.store.database import Store, StoreError
 from monitor.store.results import save_results
@@ -33,7 +35,7 @@ class Watch:
         self.site_file_errors: list[str] = []
         self.failure = ""  # why the last cycle could not finish
         self._store, self._claimed = store, claimed
-        self._version = models.Version(0, "", [])
+        self._version = models.Version(0, SiteFiles(""), [])
         self._compiled = lru_cache(maxsize=1)(partial(_compile, self._file))  # a wrong file is not compiled again
         self._due: set[int] = set()  # these and the results stay owed until the store has taken them
         self._unsaved = False
@@ -68,9 +70,9 @@ class Watch:
     def _take_up_site_file(self, now: float) -> None:
         """A wrong site file leaves the last good one in use."""
         try:
-            text = read_site_text(self.folder)
-            if self.model is None or text != self.model.text:
-                model = self._compiled(text)
+            files = read_site_files(self.folder)
+            if self.model is None or files != self.model.files:
+                model = self._compiled(files)
                 if isinstance(model, InputError):
                     raise InputError(*model.problems)
                 self._adopt(self._unclaimed(model), now)
@@ -100,7 +102,7 @@ class Watch:
             stored = models.latest_version(connection, site_id) if site_id else None
         if stored is None or site_id is None or self._claimed(site_id, self):
             return None
-        model = _compile(self._file, stored.text)  # an earlier release may have taken what this one refuses
+        model = _compile(self._file, stored.files)  # an earlier release may have taken what this one refuses
         return None if isinstance(model, InputError) else model
 
     def _pull(self, pull: pulls.Pull) -> None:
@@ -154,9 +156,9 @@ class Watch:
         log.info("%s: %s, %.3g times baseline; %d days stored", results.site.id, results.now.status, multiple, days)
 
 
-def _compile(file: str, text: str) -> Model | InputError:
+def _compile(file: str, files: SiteFiles) -> Model | InputError:
     try:
-        return Model(text, file)
+        return Model(files, file)
     except InputError as error:
         return error
     except Exception as error:  # even a fault of our own must not stop the last good model

@@ -1,20 +1,17 @@
-"""Reading a site's folder: its site file, and the files of its feeds."""
+"""Reading a site's feeds from their sources."""
 
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from connectors.encoding import decode
 from connectors.files import Content, find_files, take, to_table
 from connectors.table import SourceError
 from monitor.arrays import Flags
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
 from monitor.evidence.reading import Reading, expectation, read_table
-from monitor.risk.model import Model
-from monitor.site.schema import Feed, Site
-
-SITE_FILE = "site.yaml"
+from monitor.site.feeds import Feed
+from monitor.site.schema import Site
 
 
 @dataclass(frozen=True)
@@ -51,24 +48,6 @@ class FeedState:
     def heard_at(self) -> float:
         """When the source was last both readable and freshly written."""
         return min(self.pulled_at or 0, self.modified_at or 0)
-
-
-def site_folder(path: Path) -> Path:
-    """A site is named by its folder, or by the site file in it."""
-    return path.parent if path.name == SITE_FILE and not path.is_dir() else path
-
-
-def read_site_text(folder: Path) -> str:
-    file = str(folder / SITE_FILE)
-    try:
-        return decode(take(folder, SITE_FILE).data)
-    except SourceError as error:
-        advice = "" if Path(file).exists() else " Name a site's folder, or make one with `riskmon init`."
-        raise InputError(Problem(file, 0, f"{error}{advice}")) from None
-
-
-def load_model(folder: Path) -> Model:
-    return Model(read_site_text(folder), str(folder / SITE_FILE))
 
 
 def fetch(folder: Path, feed: Feed) -> Export:

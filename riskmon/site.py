@@ -12,10 +12,11 @@ import pandas as pd
 
 from monitor.errors import InputError, Problem
 from monitor.evidence.calendar import Calendar
+from monitor.folder import load_model, site_folder
 from monitor.risk.model import Model
 from monitor.site.fields import iso_day
 from monitor.snapshot import Snapshot, take_snapshot
-from monitor.sources import FeedState, load_model, read_feeds, site_folder
+from monitor.sources import FeedState, read_feeds
 from monitor.summary import summary
 
 When = date | str | None

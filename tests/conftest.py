@@ -10,6 +10,13 @@ from monitor.store.database import Store
 from tests.plant import Plant
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RISKMON_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def cases() -> Path:
     """The shared test data, which are kept beside the repository."""

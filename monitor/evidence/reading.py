@@ -22,7 +22,8 @@ from monitor.evidence.cells import (
     standard_text,
 )
 from monitor.evidence.dates import MONTH_FIRST, UnclearOrderError, date_order, day_of_midnight, half_converted, is_date
-from monitor.site.schema import Feed, Site
+from monitor.site.feeds import Feed
+from monitor.site.schema import Site
 from monitor.site.vocabulary import COLUMNS, REQUIRED_COLUMNS, fold, fold_word
 
 _PLAIN_TEXT = ("id", "element", "auditor", "title", "reason")

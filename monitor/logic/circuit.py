@@ -1,5 +1,6 @@
 """Compiled logic: a straight run of steps `a·b + c·d`, evaluated for many scenarios at once."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,9 @@ from monitor.arrays import Array, Ints
 Slot = int
 ZERO, ONE, MINUS_ONE = 0, 1, 2
 
+_KERNEL = "monitor.logic.kernel"
+_FEW_SCENARIOS, _FEW_STEPS = 3, 600_000
+
 
 @dataclass(frozen=True)
 class Circuit:
@@ -25,13 +29,34 @@ class Circuit:
 
     def evaluate(self, inputs: Array, wanted: Ints | slice = slice(None)) -> Array:
         """outputs[wanted, scenario] for inputs[input, scenario]."""
+        inputs = self._checked(inputs)
+        if inputs.shape[1] <= _FEW_SCENARIOS and len(self.steps) <= _FEW_STEPS and _KERNEL not in sys.modules:
+            return self._interpret(inputs)[wanted]
         from monitor.logic import kernel
 
-        assert inputs.shape[0] == self.input_count
         steps, outputs, size = self._in_registers
-        chosen = np.ascontiguousarray(outputs[wanted])
-        results = np.empty((len(chosen), inputs.shape[1]))
-        kernel.forward(steps, size, self.constants, np.ascontiguousarray(inputs), chosen, results)
+        return kernel.forward(steps, size, self.constants, inputs, np.ascontiguousarray(outputs[wanted]))
+
+    def gradient(self, inputs: Array, output: int) -> tuple[Array, Array]:
+        """One output [scenario] and its slope along every input [input, scenario], from one backward pass."""
+        from monitor.logic import kernel
+
+        return kernel.backward(self.steps, self.constants, self._checked(inputs), int(self.outputs[output]))
+
+    def _checked(self, inputs: Array) -> Array:
+        if inputs.ndim != 2 or len(inputs) != self.input_count:  # the kernel does not check its bounds
+            raise ValueError(f"expected {self.input_count} rows of inputs, and got the shape {inputs.shape}")
+        return np.require(inputs, np.float64, ["C", "W"])
+
+    def _interpret(self, inputs: Array) -> Array:
+        """The same digits as the kernel gives, for a job that is over before the kernel could have loaded."""
+        results = np.empty((len(self.outputs), inputs.shape[1]))
+        steps = self.steps.T.tolist()
+        for scenario, column in enumerate(inputs.T.tolist()):
+            values = self.constants.tolist() + column
+            for a, b, c, d in zip(*steps, strict=True):
+                values.append(values[a] * values[b] + values[c] * values[d])
+            results[:, scenario] = [values[slot] for slot in self.outputs.tolist()]
         return results
 
     @cached_property
@@ -45,7 +70,7 @@ class CircuitBuilder:
     def __init__(self, input_count: int, constants: Sequence[float] = ()) -> None:
         self._constants = np.array([0.0, 1.0, -1.0, *constants])
         self._input_count = input_count
-        self._blocks: list[Ints] = []
+        self._blocks: list[NDArray[np.int32]] = []
         self._pending: list[tuple[Slot, Slot, Slot, Slot]] = []
         self._complements = {ZERO: ONE, ONE: ZERO}
         self.next_slot = len(self._constants) + input_count
@@ -61,9 +86,9 @@ class CircuitBuilder:
         self.next_slot += 1
         return self.next_slot - 1
 
-    def extend(self, steps: Ints) -> None:
+    def extend(self, steps: NDArray[np.int32]) -> None:
         """Add a table of steps, whose results take the slots from `next_slot` on."""
-        self._blocks += [np.array(self._pending, dtype=np.int64).reshape(-1, 4), steps]
+        self._blocks += [np.array(self._pending, dtype=np.int32).reshape(-1, 4), steps]
         self._pending = []
         self.next_slot += len(steps)
 
@@ -79,6 +104,6 @@ class CircuitBuilder:
         return total
 
     def build(self, outputs: Sequence[Slot]) -> Circuit:
-        self.extend(np.zeros((0, 4), np.int64))
-        steps = np.concatenate(self._blocks, dtype=np.int32, casting="same_kind")
+        self.extend(np.zeros((0, 4), np.int32))
+        steps = np.concatenate(self._blocks)
         return Circuit(self._constants, self._input_count, steps, np.array(outputs, dtype=np.int64))

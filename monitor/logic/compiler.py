@@ -1,46 +1,120 @@
 """Formulas to the circuit steps that give their exact probabilities."""
 
+from collections.abc import Container, Sequence
+
 import numpy as np
 
+from monitor.logic import cache
+from monitor.logic.budget import Budget, Meter
 from monitor.logic.circuit import ONE, ZERO, CircuitBuilder, Slot
 from monitor.logic.diagram import Diagram, Diagrams
 from monitor.logic.formula import FALSE, TRUE, Formulas, Literal, negate
+from monitor.logic.modules import modularise
 
 
-class Compiler:
-    """Input n of the formulas has its probability in input n of the circuit."""
+def compile_probabilities(
+    formulas: Formulas,
+    input_count: int,
+    requests: list[list[Literal]],
+    constants: Sequence[float] = (),
+    budget: Budget = Budget(),  # noqa: B008 (it is frozen)
+) -> tuple[CircuitBuilder, list[Slot]]:
+    """For each request, the slot that holds the chance that all its literals hold. More steps can then be added.
 
-    def __init__(self, formulas: Formulas, builder: CircuitBuilder) -> None:
-        self._formulas = formulas
-        self._builder = builder
-        self._diagrams = Diagrams(formulas)
+    Input n of the formulas has its probability in input n of the circuit. Raises TooLargeError.
+    """
+
+    def afresh() -> cache.Compiled:
+        builder = CircuitBuilder(input_count, constants)
+        compiler = _Compiler(formulas, builder, Meter(budget))
+        circuit = builder.build([compiler.joint_probability(literals) for literals in requests])
+        return circuit.steps, circuit.outputs
+
+    steps, slots = cache.cached((formulas.nodes, input_count, len(constants), requests, budget.nodes), afresh)
+    builder = CircuitBuilder(input_count, constants)
+    builder.extend(steps)
+    return builder, slots.tolist()
+
+
+class _Compiler:
+    def __init__(self, formulas: Formulas, builder: CircuitBuilder, meter: Meter) -> None:
+        self._formulas, self._builder, self._meter = formulas, builder, meter
+        self._diagrams = Diagrams(formulas, meter)
         self._slots = {TRUE: ONE, FALSE: ZERO}
-
-    def probability(self, literal: Literal) -> Slot:
-        if literal not in self._slots:
-            node = self._formulas.nodes[literal >> 1]
-            if node.operator == "input":
-                slot = self._builder.input(node.number)
-                self._slots[literal] = self._builder.complement(slot) if literal & 1 else slot
-            else:
-                self._slots[literal] = self._shannon(self._diagrams.of(literal >> 1), negated=bool(literal & 1))
-        return self._slots[literal]
+        self._modules: dict[int, Container[int]] = {}  # for a module, the others that were found with it
+        # How each node is solved: as an equivalent literal, or as a diagram with the senses of its variables.
+        self._plans: dict[int, Literal | tuple[Diagram, dict[int, set[int]]]] = {}
 
     def joint_probability(self, literals: list[Literal]) -> Slot:
-        """The chance that all hold. Those that share no input are multiplied, so their steps serve many paths."""
+        """Literals that share no input are multiplied, so their own steps serve every request that has them."""
         product = ONE
         for dependent in self._formulas.independent_sets(literals):
-            factor = self.probability(self._formulas.all_of(dependent))
+            factor = self._probability(self._formulas.all_of(dependent))
             product = factor if product == ONE else self._builder.step(product, factor)
         return product
 
+    def _probability(self, wanted: Literal) -> Slot:
+        waiting = [wanted]
+        while waiting:
+            if (literal := waiting[-1]) in self._slots:
+                waiting.pop()
+            elif missing := [each for each in self._needs(literal) if each not in self._slots]:
+                waiting += missing
+            else:
+                self._slots[literal] = self._emit(literal)
+        return self._slots[wanted]
+
+    def _needs(self, literal: Literal) -> list[Literal]:
+        """The probabilities from which a literal's own is made.
+
+        Where the result can only rise with a variable, 1 − p is accurate enough for its other branch, and likewise
+        where it can only fall. Otherwise both are worked out, so that nothing tiny is lost to a subtraction.
+        """
+        node, negated = divmod(literal, 2)
+        if self._formulas.nodes[node].operator == "input":
+            return []
+        if node not in self._plans:
+            self._plans[node] = self._plan(node)
+        if isinstance(plan := self._plans[node], int):
+            return [plan ^ negated]
+        diagram, senses = plan
+        return [2 * variable + (sense ^ negated) for variable in diagram.variables for sense in senses[variable]]
+
+    def _plan(self, node: int) -> Literal | tuple[Diagram, dict[int, set[int]]]:
+        formulas = self._formulas
+        args = formulas.nodes[node].args
+        if len(formulas.independent_sets(args)) == len(args):
+            variables: Container[int] = {arg >> 1 for arg in args}
+        elif node in self._modules:
+            variables = self._modules[node]
+        else:
+            self._meter.check_time(formulas.names.get(node, ""))
+            equivalent, variables = modularise(formulas, 2 * node)
+            self._modules |= dict.fromkeys(variables, variables)
+            if equivalent != 2 * node:
+                return equivalent
+        return self._diagrams.of(node, variables), formulas.senses(node, variables)
+
+    def _emit(self, literal: Literal) -> Slot:
+        node, negated = divmod(literal, 2)
+        if node not in self._plans:
+            slot = self._builder.input(self._formulas.nodes[node].number)
+            return self._builder.complement(slot) if negated else slot
+        if isinstance(plan := self._plans[node], int):
+            return self._slots[plan ^ negated]
+        return self._shannon(plan[0], negated=bool(negated))
+
     def _shannon(self, diagram: Diagram, *, negated: bool) -> Slot:
-        """P = p·P(high) + (1 − p)·P(low) at each node. Negation swaps the ends, so nothing tiny is lost to 1 − P."""
-        holds = np.array([self.probability(2 * node) for node in diagram.variables], dtype=np.int64)
-        fails = np.array([self.probability(negate(2 * node)) for node in diagram.variables], dtype=np.int64)
-        ends = [ONE, ZERO] if negated else [ZERO, ONE]
-        slots = np.concatenate([ends, self._builder.next_slot + np.arange(len(diagram.variable))])
-        self._builder.extend(
-            np.column_stack([holds[diagram.variable], slots[diagram.high], fails[diagram.variable], slots[diagram.low]])
-        )
+        """P = p·P(high) + (1 − p)·P(low) at each node. Negation swaps the two ends."""
+        holds = np.array([self._known(2 * node) for node in diagram.variables], dtype=np.int32)
+        fails = np.array([self._known(2 * node + 1) for node in diagram.variables], dtype=np.int32)
+        slots = np.arange(-2, len(diagram.variable), dtype=np.int32) + self._builder.next_slot
+        slots[:2] = [ONE, ZERO] if negated else [ZERO, ONE]
+        columns = [holds[diagram.variable], slots[diagram.high], fails[diagram.variable], slots[diagram.low]]
+        self._builder.extend(np.column_stack(columns))
         return int(slots[diagram.root])
+
+    def _known(self, literal: Literal) -> Slot:
+        return (
+            self._slots[literal] if literal in self._slots else self._builder.complement(self._slots[negate(literal)])
+        )

@@ -1,7 +1,9 @@
 """A formula to a binary decision diagram (Bryant 1986; Rauzy 1993), as a table of nodes."""
 
 import os
+import re
 import tempfile
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from operator import and_
@@ -10,18 +12,15 @@ from pathlib import Path
 import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
+from oxidd.zbdd import ZBDDFunction
 
 from monitor.arrays import Ints
+from monitor.logic.budget import Meter
 from monitor.logic.formula import Formulas
-
-NODE_BUDGET = 20_000_000
+from monitor.logic.ordering import candidate_orders
 
 # OxiDD otherwise reserves a gigabyte of stack for each diagram store.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(64 << 20))
-
-
-class TooLargeError(Exception):
-    """The logic needs more than its budget."""
 
 
 @dataclass(frozen=True)
@@ -34,29 +33,30 @@ class Diagram:
     low: Ints
     root: int
 
+    def rows(self) -> Iterator[tuple[int, int, int]]:
+        return zip(self.variable.tolist(), self.high.tolist(), self.low.tolist(), strict=True)
+
 
 class Diagrams:
-    def __init__(self, formulas: Formulas) -> None:
-        self._formulas = formulas
-        self._manager = BDDManager(NODE_BUDGET, 1 << 18, 1)
+    def __init__(self, formulas: Formulas, meter: Meter) -> None:
+        self._formulas, self._meter = formulas, meter
+        self._manager = BDDManager(meter.nodes, 1 << 18, 1)
 
-    def of(self, root: int) -> Diagram:
-        """The diagram of a formula node, with its variables in depth-first order."""
+    def of(self, root: int, variables: Container[int]) -> Diagram:
         nodes = self._formulas.nodes
-        order = list(self._formulas.under(root))
-        variables = [node for node in order if nodes[node].operator == "input"]
-        self._manager.add_vars(max(0, len(variables) - self._manager.num_vars()))
-        built = {node: self._manager.var(level) for level, node in enumerate(variables)}
+        order = next(candidate_orders(self._formulas, root, variables))
+        self._manager.add_vars(max(0, len(order) - self._manager.num_vars()))
+        built = {node: self._manager.var(level) for level, node in enumerate(order)}
         try:
-            for node in order:
+            for node in self._formulas.under(root, variables):
                 if node not in built:
                     operator, args, count = nodes[node]
                     built[node] = self._apply(
                         operator, [~built[a >> 1] if a & 1 else built[a >> 1] for a in args], count
                     )
         except DDMemoryError:
-            raise TooLargeError(f"the logic needs over {NODE_BUDGET:,} decision nodes. Simplify it.") from None
-        return self._table(built[root], variables)
+            raise self._meter.out_of_nodes("") from None
+        return tabulate(built[root], order)
 
     def _apply(self, operator: str, args: list[BDDFunction], count: int) -> BDDFunction:
         if operator == "xor":
@@ -68,21 +68,23 @@ class Diagrams:
             reached[1:] = [arg.ite(reached[k - 1], reached[k]) for k in range(1, count + 1)]
         return reached[count]
 
-    def _table(self, function: BDDFunction, variables: list[int]) -> Diagram:
-        if function.valid() or not function.satisfiable():
-            none = np.zeros(0, np.int64)
-            return Diagram([], none, none, none, int(function.valid()))
-        # Walking the nodes from Python is many times slower than having the library write them out.
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "diagram"
-            self._manager.export_dddmp(path, [function], ascii=True)
-            head, _, body = path.read_text().partition(".nodes\n")
-        used = next(line for line in head.splitlines() if line.startswith(".ids")).split()[1:]
-        first, _, rest = body.removesuffix(".end\n").split("\n", 2)
-        rows = np.fromstring(rest, dtype=np.int64, sep=" ").reshape(-1, 4)
-        children = rows[:, 2:] - 1
-        if "T" in first:
-            children = np.where(children < 2, 1 - children, children)
-        return Diagram(
-            [variables[int(level)] for level in used], rows[:, 1], children[:, 0], children[:, 1], len(rows) + 1
-        )
+
+def tabulate(function: BDDFunction | ZBDDFunction, variables: list[int]) -> Diagram:
+    """Walking the nodes from Python would be many times slower than having the library write them out."""
+    handle, name = tempfile.mkstemp(prefix="riskmon-")
+    try:
+        with open(handle, "rb") as file:
+            function.manager.export_dddmp(name, [function], ascii=True)  # type: ignore[list-item]
+            head = {line.split()[0]: line.split()[1:] for line in iter(lambda: file.readline().strip(), b".nodes")}
+            count = int(head[b".nnodes"][0])
+            rest = file.read()
+    finally:
+        Path(name).unlink()
+    terminals = re.findall(rb"([A-Z]) 0 0\n", rest[:32])
+    ends = [letter in b"TB" for letter in terminals]  # true, or the empty set alone
+    body = rest[len(b"1 T 0 0\n") * len(ends) : rest.rfind(b".end")]
+    rows = np.fromstring(body, dtype=np.int64, sep=" ").reshape(-1, 4) if body else np.zeros((0, 4), np.int64)
+    variables_used = [variables[int(number)] for number in head[b".ids"]]
+    renumbered = np.arange(-1, len(rows) + 2) + (2 - len(ends))  # by the file's numbers, which start at 1
+    renumbered[1 : len(ends) + 1] = ends
+    return Diagram(variables_used, rows[:, 1], renumbered[rows[:, 2]], renumbered[rows[:, 3]], int(renumbered[count]))

@@ -1,6 +1,6 @@
 """Boolean formulas as one shared graph, in which equal formulas are the same node."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 # A literal is twice a node's number, plus 1 if it is negated. Node 0 is the constant true.
@@ -24,7 +24,12 @@ class Formulas:
     def __init__(self) -> None:
         self.nodes = [Node("and")]
         self.support = [0]  # for each node, the inputs under it, as bits
+        self.names: dict[int, str] = {}
         self._known: dict[Node, Literal] = {}
+
+    def name(self, literal: Literal, name: str) -> None:
+        """What a message calls this node. Its first name stays."""
+        self.names.setdefault(literal >> 1, name)
 
     def input(self, number: int) -> Literal:
         return self._literal(Node("input", (), number))
@@ -85,7 +90,7 @@ class Formulas:
             seen |= support
         return list(sets.values())
 
-    def under(self, root: int, stop: frozenset[int] | set[int] = frozenset()) -> Iterator[int]:
+    def under(self, root: int, stop: Container[int] = ()) -> Iterator[int]:
         """The nodes of a formula, each after its arguments. It does not look inside those in `stop`."""
         seen = {root}
         stack = [(root, iter(self.nodes[root].args))]
@@ -97,6 +102,16 @@ class Formulas:
                     break
             else:
                 yield stack.pop()[0]
+
+    def senses(self, root: int, stop: Container[int]) -> dict[int, set[int]]:
+        """For each node under a root: 0 if it can make the root hold by holding, and 1 if by not holding."""
+        senses = {root: {0}}
+        for node in reversed(list(self.under(root, stop))):
+            operator, args, _ = self.nodes[node]
+            for arg in args if node == root or node not in stop else ():
+                reached = {0, 1} if operator == "xor" else {sense ^ (arg & 1) for sense in senses[node]}
+                senses.setdefault(arg >> 1, set()).update(reached)
+        return senses
 
     def _literal(self, node: Node) -> Literal:
         key = node._replace(args=tuple(sorted(node.args)))

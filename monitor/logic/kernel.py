@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.arrays import Array, Ints
+from monitor.logic.cores import in_parallel
 
 LANES = 16
+_STEPS_WORTH_A_THREAD = 100_000
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -67,20 +69,38 @@ def _allocate(
     return size
 
 
-def forward(
-    steps: NDArray[np.int32], size: int, constants: Array, inputs: Array, outputs: Ints, results: Array
-) -> None:
-    values = np.zeros((size, LANES))
-    values[: len(constants)] = constants[:, None]
-    _forward(steps, values, len(constants), inputs, outputs, results)
+def forward(steps: NDArray[np.int32], size: int, constants: Array, inputs: Array, outputs: Ints) -> Array:
+    results = np.empty((len(outputs), inputs.shape[1]))
+
+    def run(start: int, stop: int) -> None:
+        values = _aligned_zeros(size, LANES)
+        values[: len(constants)] = constants[:, None]
+        _forward(steps, values, len(constants), inputs, start, stop, outputs, results)
+
+    in_parallel(run, inputs.shape[1], least=LANES * max(1, _STEPS_WORTH_A_THREAD // (len(steps) + len(inputs) + 1)))
+    return results
+
+
+def _aligned_zeros(rows: int, columns: int) -> Array:
+    """Starting on a cache line, so that no vector load straddles two."""
+    room = np.zeros(rows * columns + 8)
+    skip = -room.ctypes.data % 64 // 8
+    return room[skip : skip + rows * columns].reshape(rows, columns)
 
 
 @_compiled
 def _forward(
-    steps: NDArray[np.int32], values: Array, first_input: int, inputs: Array, outputs: Ints, results: Array
+    steps: NDArray[np.int32],
+    values: Array,
+    first_input: int,
+    inputs: Array,
+    first: int,
+    stop: int,
+    outputs: Ints,
+    results: Array,
 ) -> None:
-    for start in range(0, inputs.shape[1], LANES):
-        width = min(LANES, inputs.shape[1] - start)
+    for start in range(first, stop, LANES):
+        width = min(LANES, stop - start)
         for row in range(inputs.shape[0]):
             for lane in range(width):
                 values[first_input + row, lane] = inputs[row, start + lane]
@@ -91,3 +111,35 @@ def _forward(
         for row in range(outputs.shape[0]):
             for lane in range(width):
                 results[row, start + lane] = values[outputs[row], lane]
+
+
+def backward(steps: NDArray[np.int32], constants: Array, inputs: Array, output: int) -> tuple[Array, Array]:
+    value, gradient = np.empty(inputs.shape[1]), np.empty_like(inputs)
+    fixed = len(constants) + len(inputs)
+
+    def run(start: int, stop: int) -> None:
+        values, slopes = np.empty(fixed + len(steps)), np.empty(fixed + len(steps))
+        values[: len(constants)] = constants
+        for scenario in range(start, stop):
+            values[len(constants) : fixed] = inputs[:, scenario]
+            slopes[:] = 0
+            slopes[output] = 1
+            _backward(steps, fixed, values, slopes)
+            value[scenario], gradient[:, scenario] = values[output], slopes[len(constants) : fixed]
+
+    in_parallel(run, inputs.shape[1], least=max(1, _STEPS_WORTH_A_THREAD // (len(steps) + 1)))
+    return value, gradient
+
+
+@_compiled
+def _backward(steps: NDArray[np.int32], fixed: int, values: Array, slopes: Array) -> None:
+    for step in range(steps.shape[0]):
+        a, b, c, d = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
+        values[fixed + step] = values[a] * values[b] + values[c] * values[d]
+    for step in range(steps.shape[0] - 1, -1, -1):
+        slope = slopes[fixed + step]
+        a, b, c, d = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
+        slopes[a] += slope * values[b]
+        slopes[b] += slope * values[a]
+        slopes[c] += slope * values[d]
+        slopes[d] += slope * values[c]

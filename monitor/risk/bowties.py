@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Ints
-from monitor.logic.circuit import ONE, Circuit, CircuitBuilder, Slot
-from monitor.logic.compiler import Compiler
+from monitor.logic.circuit import ONE, Circuit, Slot
+from monitor.logic.compiler import compile_probabilities
 from monitor.logic.formula import Formulas, Literal, negate
 from monitor.site.schema import Gate, Site
 from monitor.site.structure import Structure
@@ -33,33 +33,43 @@ class Layout:
 def compile_bowties(site: Site, structure: Structure) -> tuple[Circuit, Layout]:
     part_count, threat_count = len(structure.parts), len(site.threats)
     severities = [each.severity for each in site.consequences.values()]
-    builder = CircuitBuilder(part_count + threat_count + len(severities), severities)
     formulas = Formulas()
     fails = _failure_formulas(structure, formulas)
-    compiler = Compiler(formulas, builder)
+    breached = {key: [fails[id_] for id_ in threat.barriers] for key, threat in site.threats.items()}
+    paths = {
+        (bowtie, id_, threat): [
+            *breached[bowtie, threat],
+            *(fails[part] for part in consequence.barriers),
+            *(negate(fails[part]) for part in consequence.works),
+        ]
+        for (bowtie, id_), consequence in site.consequences.items()
+        for threat in consequence.threats or site.bowties[bowtie].threats
+    }
+    requests: dict[object, list[Literal]] = {id_: [literal] for id_, literal in fails.items()}
+    requests |= [*breached.items(), *paths.items()]
+    input_count = part_count + threat_count + len(severities)
+    builder, slots = compile_probabilities(formulas, input_count, list(requests.values()), severities)
+    chance = dict(zip(requests, slots, strict=True))
 
     frequency = {key: builder.input(part_count + number) for number, key in enumerate(site.threats)}
-    breached = {key: [fails[id_] for id_ in threat.barriers] for key, threat in site.threats.items()}
-    threats = {key: builder.step(frequency[key], compiler.joint_probability(breached[key])) for key in site.threats}
+    threats = {key: builder.step(frequency[key], chance[key]) for key in site.threats}
     bowties = [
         builder.sum_of_products((ONE, threats[id_, threat]) for threat in bowtie.threats)
         for id_, bowtie in site.bowties.items()
     ]
     consequences = []
     risk_terms: dict[tuple[str, str], list[tuple[Slot, Slot]]] = {key: [] for key in site.threats}
-    for number, ((bowtie, _), consequence) in enumerate(site.consequences.items()):
-        unmitigated = [fails[id_] for id_ in consequence.barriers] + [negate(fails[id_]) for id_ in consequence.works]
+    for number, ((bowtie, id_), consequence) in enumerate(site.consequences.items()):
         conditional = builder.input(part_count + threat_count + number)
         weight = builder.step(builder.constant(number), conditional)
-        paths = []
+        through = []
         for threat in dict.fromkeys(consequence.threats or site.bowties[bowtie].threats):
-            key = bowtie, threat
-            paths.append(builder.step(frequency[key], compiler.joint_probability(breached[key] + unmitigated)))
-            risk_terms[key].append((weight, paths[-1]))
-        consequences.append(builder.sum_of_products((conditional, path) for path in paths))
+            through.append(builder.step(frequency[bowtie, threat], chance[bowtie, id_, threat]))
+            risk_terms[bowtie, threat].append((weight, through[-1]))
+        consequences.append(builder.sum_of_products((conditional, each) for each in through))
     threat_risks = [builder.sum_of_products(terms) for terms in risk_terms.values()]
     risk = builder.sum_of_products((ONE, each) for each in threat_risks)
-    parts = [compiler.probability(fails[id_]) for id_ in structure.ids]
+    parts = [chance[id_] for id_ in structure.ids]
 
     groups = [[risk], bowties, list(threats.values()), threat_risks, consequences, parts]
     outputs = [slot for group in groups for slot in group]
@@ -76,4 +86,5 @@ def _failure_formulas(structure: Structure, formulas: Formulas) -> dict[str, Lit
         if isinstance(part, Gate):
             below = [formulas.gate(part.operator, below, part.atleast or 0)]
         fails[structure.ids[number]] = formulas.any_of([formulas.input(number), *below])
+        formulas.name(fails[structure.ids[number]], structure.ids[number])
     return fails

@@ -6,13 +6,14 @@ import numpy as np
 
 from monitor.arrays import Array
 from monitor.errors import InputError, Problem
-from monitor.logic.diagram import TooLargeError
+from monitor.logic.budget import TooLargeError
 from monitor.management.boxes import BoxModel
 from monitor.risk.bowties import compile_bowties
 from monitor.risk.design import Design, Managed
 from monitor.risk.formulas import degraded_pfd
 from monitor.risk.limits import Limits, resolve
 from monitor.site.document import Document, Location
+from monitor.site.included import SiteFiles
 from monitor.site.parse import parse_site
 from monitor.site.schema import FrequencyLimits, RiskLimits
 from monitor.site.structure import Structure
@@ -20,10 +21,10 @@ from monitor.site.vocabulary import BEST_QUALITY, PARAMETERS
 
 
 class Model:
-    def __init__(self, text: str, file: str) -> None:
+    def __init__(self, files: SiteFiles, file: str) -> None:
         """Raises InputError with everything that is wrong in the site file."""
-        self.text = text
-        self._document = Document(text, file)
+        self.files = files
+        self._document = Document(files.text, file)
         self.site = site = parse_site(self._document)
         self.structure = Structure(site)
         self.boxes = BoxModel(site.defaults)

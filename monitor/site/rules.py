@@ -48,7 +48,7 @@ def _entries(data: Any, key: str) -> list[tuple[str, dict[str, Any]]]:
     return [(id_, entry or {}) for id_, entry in section(data, key).items() if isinstance(entry, dict | None)]
 
 
-def _ids(value: Any) -> list[str]:
+def ids_in(value: Any) -> list[str]:
     return [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, str)]
 
 
@@ -78,7 +78,7 @@ def _gate(at: Location, gate: dict[str, Any]) -> Faults:
         yield at, "`atleast` and `of` go together, as in {atleast: 2, of: [a, b, c]}."
         return
     key = "of" if operator == "atleast" else operator
-    inputs = _ids(gate[key])
+    inputs = ids_in(gate[key])
     needed = {"not": 1, "xor": 2}.get(operator)
     if gate[key] is None or isinstance(gate[key], dict):
         return
@@ -111,9 +111,7 @@ def _bowtie(at: Location, bowtie: dict[str, Any]) -> Faults:
         place = (*at, "consequences", id_)
         if "frequency" in consequence and "probability" in consequence:
             yield place, "give either a `probability` or a `frequency`, and not both."
-        for both in set(_ids(consequence.get("barriers"))) & set(_ids(consequence.get("works"))):
-            yield (*place, "works"), f"'{both}' is also in `barriers`, so this could never happen. Remove one."
-        for index, threat_id in enumerate(_ids(consequence.get("threats"))):
+        for index, threat_id in enumerate(ids_in(consequence.get("threats"))):
             if threat_id not in threats:
                 yield (*place, "threats", index), f"unknown threat '{threat_id}'. {suggestion(threat_id, threats)}"
 
@@ -139,7 +137,7 @@ def _cycles(data: dict[str, Any]) -> Faults:
         id_: [
             each
             for key in ("gate", "and", "or", "not", "xor", "of")
-            for each in _ids(section(data, kind, id_).get(key))
+            for each in ids_in(section(data, kind, id_).get(key))
         ]
         for id_, kind in kinds.items()
     }

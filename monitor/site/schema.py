@@ -1,6 +1,5 @@
 """The keys of the site file. Rules that join several keys are in `rules`."""
 
-import json
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -8,10 +7,10 @@ from pydantic import AfterValidator, Discriminator, Field, PlainValidator, Tag
 
 from monitor.site import units
 from monitor.site.defaults import Defaults, Parameter
+from monitor.site.feeds import Feed
 from monitor.site.fields import (
     Count,
     Day,
-    Encoding,
     Factor,
     GroupRefs,
     Id,
@@ -31,16 +30,14 @@ from monitor.site.fields import (
     Section,
     SiteId,
     Tags,
-    Text,
     Words,
     Zone,
     between,
     listed,
     may_be_blank,
-    one_of,
     positive,
 )
-from monitor.site.vocabulary import BEST_QUALITY, COLUMNS
+from monitor.site.vocabulary import BEST_QUALITY
 
 FORMAT = "1"
 
@@ -202,36 +199,6 @@ class Bowtie(Named):
     @property
     def total_share(self) -> float:
         return sum(threat.share or 0 for threat in self.threats.values())
-
-
-class Feed(Named):
-    kind: Annotated[str, one_of("feed kind", COLUMNS)]
-    path: Text
-    sheet: str | None = None
-    records: Text | None = None
-    encoding: Encoding | None = None
-    every: Period = units.days("1 min")
-    stale_after: Period | None = None
-    columns: dict[str, Text] = {}
-    values: dict[str, dict[str, str]] = {}
-    where: dict[Text, Annotated[Words, Field(min_length=1)]] = {}
-    fill: dict[str, Text] = Field({}, alias="set")
-    dates: Annotated[str, one_of("date order", ("day-first", "month-first"))] | None = None
-    decimal: Annotated[str, one_of("decimal sign", ("comma", "point"))] | None = None
-
-    @property
-    def source(self) -> str:
-        return self.path
-
-    @property
-    def label(self) -> str:
-        return self.name or f"{self.kind} ({self.source})"
-
-    @property
-    def reading_settings(self) -> str:
-        """All that decides which rows the source gives, as one comparable text."""
-        keys = {"sheet", "records", "encoding", "columns", "values", "where", "fill", "dates", "decimal"}
-        return json.dumps(self.model_dump(include=keys, by_alias=True, exclude_defaults=True), sort_keys=True)
 
 
 def _format(written: str) -> str:

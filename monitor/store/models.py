@@ -8,14 +8,16 @@ from typing import Any
 import sqlalchemy as sa
 
 from monitor.risk.model import Model
-from monitor.site.schema import Feed, Site
-from monitor.store.tables import feeds, model_feeds, model_versions, sites
+from monitor.site.feeds import Feed
+from monitor.site.included import SiteFiles
+from monitor.site.schema import Site
+from monitor.store.tables import feeds, model_feeds, model_files, model_versions, sites
 
 
 @dataclass(frozen=True)
 class Version:
     id: int
-    text: str
+    files: SiteFiles
     feed_ids: list[int]
 
 
@@ -32,7 +34,9 @@ def latest_version(connection: sa.Connection, site_id: str) -> Version | None:
     if row is None:
         return None
     links = sa.select(model_feeds.c.feed_id).where(model_feeds.c.model_id == row.id).order_by(model_feeds.c.position)
-    return Version(row.id, row.text, list(connection.scalars(links)))
+    included = sa.select(model_files.c.name, model_files.c.content).where(model_files.c.model_id == row.id)
+    files = SiteFiles(row.text, tuple(sorted((name, content) for name, content in connection.execute(included))))
+    return Version(row.id, files, list(connection.scalars(links)))
 
 
 def adopt(connection: sa.Connection, model: Model, folder: Path, now: float) -> Version:
@@ -41,14 +45,16 @@ def adopt(connection: sa.Connection, model: Model, folder: Path, now: float) -> 
     if not connection.execute(sa.update(sites).where(sites.c.id == site.id).values(folder=place)).rowcount:
         connection.execute(sa.insert(sites).values(id=site.id, folder=place))
     previous = latest_version(connection, site.id)
-    if previous and previous.text == model.text:
+    if previous and previous.files == model.files:
         return previous
-    new = sa.insert(model_versions).values(site_id=site.id, text=model.text, learned_at=now)
+    new = sa.insert(model_versions).values(site_id=site.id, text=model.files.text, learned_at=now)
     model_id = connection.execute(new.returning(model_versions.c.id)).scalar_one()
+    for name, content in model.files.included:
+        connection.execute(sa.insert(model_files).values(model_id=model_id, name=name, content=content))
     feed_ids = _continue_feeds(connection, site, previous.feed_ids if previous else [])
     for position, feed_id in enumerate(feed_ids):
         connection.execute(sa.insert(model_feeds).values(model_id=model_id, position=position, feed_id=feed_id))
-    return Version(model_id, model.text, feed_ids)
+    return Version(model_id, model.files, feed_ids)
 
 
 def _continue_feeds(connection: sa.Connection, site: Site, last_in_use: list[int]) -> list[int]:

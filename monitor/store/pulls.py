@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from monitor.evidence.reading import Reading, no_rows
-from monitor.site.schema import Feed
+from monitor.site.feeds import Feed
 from monitor.sources import FeedState
 from monitor.store.evidence import load_reading, save_reading
 from monitor.store.tables import pulls

@@ -54,6 +54,14 @@ model_versions = sa.Table(
     _required("learned_at", Instant),
 )
 
+model_files = sa.Table(
+    "model_files",
+    metadata,
+    sa.Column("model_id", sa.Integer, sa.ForeignKey("model_versions.id"), primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    _required("content", sa.LargeBinary),
+)
+
 feeds = sa.Table(
     "feeds",
     metadata,

@@ -7,7 +7,7 @@ from pathlib import Path
 from monitor import wording
 from monitor.caveats import caveats
 from monitor.cycle import watch_all
-from monitor.sources import site_folder
+from monitor.folder import site_folder
 from monitor.store.database import Store
 from monitor.summary import summary
 from riskmon.commands.output import print_json, print_table, say

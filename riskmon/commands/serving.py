@@ -14,13 +14,13 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
-from dashboards.app import create_app
 from waitress.server import create_server
 
+from dashboards.app import create_app
 from monitor.cycle import watch_all
 from monitor.errors import InputError, Problem
+from monitor.folder import site_folder
 from monitor.scheduler import Scheduler
-from monitor.sources import site_folder
 from monitor.store.database import Store
 from riskmon.commands.output import warn
 

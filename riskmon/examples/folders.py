@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from pathlib import Path
 
+from monitor.folder import SITE_FILE
 from monitor.shipped import CONFIG
 from monitor.site.document import Document
 from monitor.site.parse import parse_site
-from monitor.sources import SITE_FILE
 from riskmon.examples import gas_plant, tank_farm
 from riskmon.examples.diary import FIRST_DAY, Diary, Row
 

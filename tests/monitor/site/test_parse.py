@@ -77,7 +77,6 @@ def test_durations_are_held_in_days(text, days):
         ("6 mo", "6 m", 8, "not a duration"),
         ("atleast: 2", "atleast: 4.0", 11, "could never fail"),
         ("[a, b, no]", "[a, a, no]", 11, "listed twice"),
-        ("works: [a]", "works: [a], barriers: [a]", 21, "could never happen"),
         ("{gate: vote}", "[vote]", 9, "expected keys with values"),
         ("{ops: {}}", "[ops]", 6, "expected keys with values"),
         ("[PSV-*]", "'PSV-*, PRV-*'", 8, "would be one pattern"),

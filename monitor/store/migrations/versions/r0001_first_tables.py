@@ -24,6 +24,7 @@ def _evidence(names: str) -> dict[str, object]:
 _TABLES = {
     "sites": _text("*id folder"),
     "model_versions": {"*id": sa.Integer, "+site_id": "sites.id", "text": sa.Text, "learned_at": sa.DateTime},
+    "model_files": {"*model_id": "model_versions.id", "*name": sa.Text, "content": sa.LargeBinary},
     "feeds": {"*id": sa.Integer, "+site_id": "sites.id", **_text("kind source settings")},
     "model_feeds": {"*model_id": "model_versions.id", "*position": sa.Integer, "feed_id": "feeds.id"},
     "pulls": {

@@ -1,0 +1,47 @@
+"""Reading a site's model from its folder."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from connectors.encoding import decode
+from connectors.files import take
+from connectors.table import SourceError
+from monitor.errors import InputError, Problem
+from monitor.risk.model import Model
+from monitor.site.document import Document
+from monitor.site.included import SiteFiles
+from monitor.site.rules import ids_in, section
+
+SITE_FILE = "site.yaml"
+
+
+def site_folder(path: Path) -> Path:
+    """A site is named by its folder, or by the site file in it."""
+    return path.parent if path.name == SITE_FILE and not path.is_dir() else path
+
+
+def read_site_files(folder: Path) -> SiteFiles:
+    file = str(folder / SITE_FILE)
+    try:
+        text = decode(take(folder, SITE_FILE).data)
+    except SourceError as error:
+        advice = "" if Path(file).exists() else " Name a site's folder, or make one with `riskmon init`."
+        raise InputError(Problem(file, 0, f"{error}{advice}")) from None
+    included, problems = [], []
+    for name in _included_names(text, file) if "include" in text else ():
+        try:
+            included.append((name, take(folder, name.replace("\\", "/")).data))
+        except SourceError as error:
+            problems.append(Document(text, file).problem(("include",), f"'{name}' cannot be read: {error}"))
+    if problems:
+        raise InputError(*problems)
+    return SiteFiles(text, tuple(included))
+
+
+@lru_cache(maxsize=256)  # a server asks every few seconds
+def _included_names(text: str, file: str) -> list[str]:
+    return sorted(set(ids_in(section(Document(text, file).data).get("include"))))
+
+
+def load_model(folder: Path) -> Model:
+    return Model(read_site_files(folder), str(folder / SITE_FILE))

@@ -1,0 +1,35 @@
+"""How much work compiling may take before it is refused."""
+
+import time
+from dataclasses import dataclass
+
+
+class TooLargeError(Exception):
+    """The logic needs more than its budget. `gate` is the name of the gate that was being built, if it has one."""
+
+    def __init__(self, need: str, gate: str = "") -> None:
+        what = f"the gate '{gate}'" if gate else "the logic"
+        super().__init__(f"{what} is too large to solve exactly: it needs {need}. Split or simplify it.")
+        self.gate = gate
+
+
+@dataclass(frozen=True)
+class Budget:
+    nodes: int = 40_000_000  # alive at one time, at about 60 bytes each
+    seconds: float = 60.0
+
+
+class Meter:
+    """A budget that is being spent."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.nodes = budget.nodes
+        self._seconds = budget.seconds
+        self._deadline = time.monotonic() + budget.seconds
+
+    def check_time(self, gate: str) -> None:
+        if time.monotonic() > self._deadline:
+            raise TooLargeError(f"over {self._seconds:g} seconds", gate)
+
+    def out_of_nodes(self, gate: str) -> TooLargeError:
+        return TooLargeError(f"over {self.nodes:,} decision nodes", gate)

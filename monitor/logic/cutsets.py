@@ -1,0 +1,153 @@
+"""Minimal cut sets, counted and ranked on zero-suppressed diagrams without listing them (Rauzy 1993; Minato 1993).
+
+A cut set is a set of inputs that makes a formula hold when no other input does, so successes do not appear in it.
+"""
+
+import heapq
+from collections.abc import Container
+from dataclasses import dataclass
+from itertools import count
+
+from oxidd.bdd import BDDManager
+from oxidd.util import DDMemoryError
+from oxidd.zbdd import ZBDDManager
+
+from monitor.arrays import Array
+from monitor.logic.budget import Budget, Meter
+from monitor.logic.diagram import Diagram, Diagrams, tabulate
+from monitor.logic.formula import FALSE, TRUE, Formulas, Literal
+from monitor.logic.modules import modularise
+
+_CACHE_ENTRIES = 1 << 18
+_ROWS_BETWEEN_CHECKS = 1024
+
+
+@dataclass(frozen=True)
+class CutSets:
+    count: int
+    top: list[tuple[float, tuple[int, ...]]]  # the most probable first, each with its inputs
+
+
+class _Family:
+    """The cut sets of one module. Row 0 holds no set, and row 1 the empty set alone."""
+
+    def __init__(self, diagram: Diagram, members: "list[_Family | int]", probability: Array) -> None:
+        self.root = diagram.root
+        self.rows = [(members[v], high, low) for v, high, low in diagram.rows()]
+        counts, self.best = [0, 1], [-1.0, 1.0]
+        for member, high, low in self.rows:
+            counts.append(counts[low] + counts[high] * (1 if isinstance(member, int) else member.count))
+            self.best.append(max(self.best[low], self.best[high] * _best_of(member, probability)))
+        self.count: int = counts[self.root]
+
+
+def _best_of(member: _Family | int, probability: Array) -> float:
+    return float(probability[member]) if isinstance(member, int) else member.best[member.root]
+
+
+def cut_sets(
+    formulas: Formulas,
+    literal: Literal,
+    probability: Array,
+    most: int,
+    budget: Budget = Budget(),  # noqa: B008 (it is frozen)
+) -> CutSets:
+    """Raises TooLargeError."""
+    root, modules = modularise(formulas, literal)
+    if root in (TRUE, FALSE):
+        return CutSets(1, [(1.0, ())][:most]) if root == TRUE else CutSets(0, [])
+    failing = _failing_literals(formulas, root >> 1, modules)
+    if formulas.nodes[root >> 1].operator == "input" and root & 1:
+        return CutSets(1, [(1.0, ())][:most])
+    meter = Meter(budget)
+    diagrams = Diagrams(formulas, meter)
+    families: dict[int, _Family | int] = {}
+    for node, own in (failing | {root >> 1: root}).items():
+        if formulas.nodes[node].operator == "input":
+            families[node] = formulas.nodes[node].number
+            continue
+        gate = formulas.names.get(node, "")
+        try:
+            minimal = _minimal(diagrams.of(node, failing), own, failing, formulas.senses(node, failing), meter, gate)
+        except DDMemoryError:
+            raise meter.out_of_nodes(gate) from None
+        families[node] = _Family(minimal, [families[each] for each in minimal.variables], probability)
+    if isinstance(family := families[root >> 1], int):
+        return CutSets(1, [(float(probability[family]), (family,))][:most])
+    return CutSets(family.count, _most_probable(family, probability, most))
+
+
+def _failing_literals(formulas: Formulas, root: int, modules: Container[int]) -> dict[int, Literal]:
+    """For each module that inputs can push only one way, from the bottom up, the literal that their failures make hold."""
+    senses: dict[int, set[int]] = {}
+    for node in formulas.under(root):
+        operator, args, _ = formulas.nodes[node]
+        reached = {sense ^ (arg & 1) for arg in args for sense in senses[arg >> 1]}
+        senses[node] = {0, 1} if operator == "xor" else reached or {0}
+    return {node: 2 * node + min(sense) for node, sense in senses.items() if node in modules and len(sense) == 1}
+
+
+def _minimal(
+    diagram: Diagram, own: Literal, failing: dict[int, Literal], senses: dict[int, set[int]], meter: Meter, gate: str
+) -> Diagram:
+    """The minimal sets of failed variables for which `own` holds."""
+    flipped = [failing[variable] & 1 for variable in diagram.variables]
+    rows = [(v, low, high) if flipped[v] else (v, high, low) for v, high, low in diagram.rows()]
+    ends, root, variables = [bool(own & 1), not own & 1], diagram.root, diagram.variables
+    if any(senses[variable] != {(failing[variable] ^ own) & 1} for variable in variables):
+        # Not coherent. Its minimal cut sets are those of the least coherent formula that it implies.
+        logic = BDDManager(meter.nodes, _CACHE_ENTRIES, 1)
+        tests = [logic.var(number) for number in logic.add_vars(len(variables))]
+        hull = [logic.true() if end else logic.false() for end in ends]
+        for row, (v, high, low) in enumerate(rows):
+            hull.append(tests[v] & hull[high] | hull[low])
+            if not row % _ROWS_BETWEEN_CHECKS:
+                meter.check_time(gate)
+        coherent = tabulate(hull[root], variables)
+        rows, ends, root, variables = list(coherent.rows()), [False, True], coherent.root, coherent.variables
+
+    sets = ZBDDManager(meter.nodes, _CACHE_ENTRIES, 1)
+    singletons = [sets.singleton(number) for number in sets.add_vars(len(variables))]
+    minimal = [sets.base() if end else sets.empty() for end in ends]
+    for row, (v, high, low) in enumerate(rows):
+        # In coherent logic, a set that needs the variable is minimal unless it is one that does not need it.
+        minimal.append(singletons[v].make_node(minimal[high] - minimal[low], minimal[low]))
+        if not row % _ROWS_BETWEEN_CHECKS:
+            meter.check_time(gate)
+    return tabulate(minimal[root], variables)
+
+
+# What is still to be chosen from, as a linked list: a family, a row of it, the best that it and the rest can give.
+_Pending = tuple[_Family, int, float, "_Pending | None"]
+
+
+def _most_probable(family: _Family, probability: Array, most: int) -> list[tuple[float, tuple[int, ...]]]:
+    """Follow the best choices to a whole set, keeping each choice passed over as a start for a later one."""
+
+    def before(family: _Family, row: int, rest: _Pending | None) -> _Pending | None:
+        return rest if row == 1 else (family, row, family.best[row] * (rest[2] if rest else 1.0), rest)
+
+    def start(
+        chance: float, inputs: tuple[int, ...], pending: _Pending | None
+    ) -> tuple[float, int, float, tuple[int, ...], _Pending | None]:
+        return -chance * (pending[2] if pending else 1.0), next(order), chance, inputs, pending
+
+    order = count()
+    found: list[tuple[float, tuple[int, ...]]] = []
+    starts = [start(1.0, (), before(family, family.root, None))] if family.count else []
+    while starts and len(found) < most:
+        _, _, chance, inputs, pending = heapq.heappop(starts)
+        while pending:
+            current, row, _, rest = pending
+            member, high, low = current.rows[row - 2]
+            rest_with = before(current, high, rest)
+            if isinstance(member, int):
+                choices = [start(chance * float(probability[member]), (*inputs, member), rest_with)]
+            else:
+                choices = [start(chance, inputs, before(member, member.root, rest_with))]
+            if low:
+                choices = sorted([*choices, start(chance, inputs, before(current, low, rest))])
+                heapq.heappush(starts, choices[1])
+            _, _, chance, inputs, pending = choices[0]
+        found.append((chance, tuple(sorted(inputs))))
+    return sorted(found, key=lambda each: -each[0])
