@@ -1,0 +1,1 @@
+"""Models in the Open-PSA Model Exchange Format: reading them, and quantifying them."""

@@ -1,0 +1,53 @@
+"""Open-PSA files to one flat model."""
+
+import math
+from collections.abc import Sequence
+
+from monitor.errors import InputError, Problem
+from monitor.openpsa.common_cause import expand_groups
+from monitor.openpsa.document import Problems, parse
+from monitor.openpsa.event_trees import EventTrees
+from monitor.openpsa.expressions import Expressions
+from monitor.openpsa.fault_trees import FaultTrees
+from monitor.openpsa.model import Event, PsaModel
+from monitor.openpsa.names import Definition, Definitions
+from monitor.openpsa.sequences import walk_sequences
+
+
+def read_model(files: Sequence[tuple[str, bytes]], mission_time: float = 8760.0) -> PsaModel:
+    """Each file is its name and its content. InputError lists the faults of form or, if there are none, of meaning."""
+    if not 0 <= mission_time < math.inf:
+        raise InputError(Problem("", 0, "The mission time must be a number of hours, 0 or more."))
+    problems, model = Problems(), PsaModel()
+    elements = [element for file, content in files for element in parse(file, content, problems)]
+    problems.raise_any()
+
+    definitions = Definitions(elements, problems)
+    expressions = Expressions(model, definitions.parameters, float(mission_time), problems)
+    for definition in definitions.events.defined.values():
+        element = definition.element
+        if element.tag == "define-house-event":
+            model.house_events[definition.name] = any(constant.truth for constant in element.children)
+        elif element.tag == "define-basic-event" and element.children:
+            model.events[definition.name] = _event(definition, model, expressions)
+        elif element.tag == "define-basic-event":
+            problems.at(element, f"The basic event '{definition.name}' has no probability.")
+    expand_groups(model, definitions, expressions, problems)
+    fault_trees = FaultTrees(model, definitions.events, problems)
+    fault_trees.read_gates()
+    event_trees = EventTrees(definitions, fault_trees, expressions, problems)
+    problems.raise_any()
+
+    walk_sequences(model, event_trees, expressions, problems)
+    problems.raise_any()
+    return model
+
+
+def _event(definition: Definition, model: PsaModel, expressions: Expressions) -> Event:
+    name, _, element, scope = definition
+    number = expressions.read(element.children[0], f"event {name}", scope.path)
+    expressions.check(number, element, f"The probability of '{name}'")
+    term, exponential = model.terms[number], None
+    if term.operator == "exponential":
+        exponential = model.terms[term.args[0]].value, model.terms[term.args[1]].value
+    return Event(term.value, term.uncertain, exponential, element.label, element.file, element.line, number)
