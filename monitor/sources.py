@@ -9,7 +9,7 @@ from connectors.table import SourceError
 from monitor.arrays import Flags
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
-from monitor.evidence.reading import Reading, expectation, read_table
+from monitor.evidence.reading import Reading, expectation, no_rows, read_table
 from monitor.site.feeds import Feed
 from monitor.site.schema import Site
 
@@ -77,6 +77,10 @@ def read_feeds(folder: Path, site: Site, now: float) -> list[FeedState]:
     states = []
     problems: list[Problem] = []
     for feed in site.feeds:
+        if feed.push:
+            note = f"{feed.label}: pushed rows are only in the store, so none is counted here. Add `--db` to see them."
+            states.append(FeedState(feed, Reading(no_rows(feed.kind), notes=[note]), now, now))
+            continue
         try:
             export = fetch(folder, feed)
             states.append(FeedState(feed, read_export(site, feed, export), now, export.modified))

@@ -10,7 +10,8 @@ from typing import Any
 from monitor.errors import suggestion
 from monitor.site import units
 from monitor.site.document import Location
-from monitor.site.vocabulary import COLUMNS, fold
+from monitor.site.feeds import feed_faults
+from monitor.site.vocabulary import fold
 
 Faults = Iterator[tuple[Location, str]]
 
@@ -35,7 +36,7 @@ def broken_rules(data: dict[str, Any]) -> Faults:
             yield from rule((kind, id_), entry)
     feeds = data["feeds"] if isinstance(data.get("feeds"), list) else []
     for index, feed in enumerate(feeds):
-        yield from _feed(("feeds", index), section(feed))
+        yield from feed_faults(("feeds", index), section(feed))
         if feed and feed in feeds[max(index - 100, 0) : index]:
             yield ("feeds", index), "this feed is listed twice, so its rows would count twice. Remove one."
     if data.get("limits") == {}:
@@ -114,21 +115,6 @@ def _bowtie(at: Location, bowtie: dict[str, Any]) -> Faults:
         for index, threat_id in enumerate(ids_in(consequence.get("threats"))):
             if threat_id not in threats:
                 yield (*place, "threats", index), f"unknown threat '{threat_id}'. {suggestion(threat_id, threats)}"
-
-
-def _feed(at: Location, feed: dict[str, Any]) -> Faults:
-    columns = COLUMNS.get(str(feed.get("kind")), ())
-    for key in ("columns", "values", "set") if columns else ():
-        for column in section(feed, key):
-            if column not in columns:
-                yield (*at, key, column), f"{feed['kind']} have no column '{column}'. {suggestion(column, columns)}"
-    if "id" in section(feed, "set"):
-        yield (*at, "set", "id"), "rows with the same id replace one another, so all but one would be lost. Remove it."
-    for column in section(feed, "values"):
-        seen: dict[str, Any] = {}
-        for theirs, ours in section(feed, "values", column).items():
-            if seen.setdefault(fold(theirs), ours) != ours:
-                yield (*at, "values", column, theirs), "this word has another meaning above, ignoring case. Keep one."
 
 
 def _cycles(data: dict[str, Any]) -> Faults:
