@@ -6,11 +6,13 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 from monitor.errors import InputError
+from monitor.logic.budget import Budget
 
 DEFAULT_DB = "sqlite:///riskmon.db"
 DEFAULT_PORT = 8050
@@ -76,7 +78,56 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument(
         "--host", default="127.0.0.1", metavar="H", help="the address to listen on (default: %(default)s)"
     )
+    _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
     return parser
+
+
+def _add_quantify(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("models", metavar="MODEL.xml", type=Path, nargs="+", help="the files of one model")
+    add("--mission-time", metavar="HOURS", type=_within(float, 0, 10**9), default=8760.0, help="(default: 8760)")
+    add(
+        "--cut-sets",
+        metavar="N",
+        type=_within(int, 0, 10**6),
+        nargs="?",
+        const=20,
+        help="count the minimal cut sets, and list the N most probable (default: %(const)s)",
+    )
+    add("--importance", action="store_true", help="give each event's Birnbaum, Fussell-Vesely, RAW and RRW")
+    add(
+        "--uncertainty",
+        metavar="DRAWS",
+        type=_within(int, 2, 10**7),
+        nargs="?",
+        const=10_000,
+        help="sample the deviates (default: %(const)s draws)",
+    )
+    add(
+        "--max-nodes",
+        metavar="N",
+        type=_within(int, 1, 10**9),
+        default=Budget.nodes,
+        help="refuse logic that needs more decision nodes (default: %(default)s)",
+    )
+    add(
+        "--max-seconds",
+        metavar="S",
+        type=_within(float, 0, 10**9),
+        default=Budget.seconds,
+        help="refuse logic that takes longer to compile (default: %(default)g)",
+    )
+
+
+def _within(kind: Callable[[str], float], least: int, most: int) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        with suppress(ValueError):
+            if least <= kind(text) <= most:
+                return kind(text)
+        wanted = "a whole number" if kind is int else "a number"
+        raise argparse.ArgumentTypeError(f"'{text}' is not {wanted} from {least} to {most:,}.")
+
+    return number
 
 
 def _add_shared(command: argparse.ArgumentParser, option: str) -> None:

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
 from monitor.arrays import Array
 from monitor.errors import InputError, Problem
+from monitor.logic.cores import in_parallel
+from monitor.logic.sampling import standard_normal
 from monitor.openpsa import deviates
 from monitor.openpsa.operations import FUNCTIONS
 from monitor.openpsa.terms import Terms
@@ -47,16 +48,14 @@ def _is_plain_lognormal(terms: Terms, number: int) -> bool:
 
 def _lognormals(terms: Terms, numbers: Sequence[int], ceilings: Array, draws: int) -> Array:
     """The usual case, in one batch and in place. Keys make these the very draws that `_fill` would give."""
-    from monitor.logic.sampling import standard_normal
-
     moments = np.array([deviates.log_moments(*terms.values(terms[number].args)) for number in numbers])
     values = standard_normal([terms[number].key for number in numbers], draws)
     size = max(_CACHED_VALUES // max(draws, 1), 1)
 
-    def transform(starts: range) -> None:
+    def transform(start: int, stop: int) -> None:
         with np.errstate(all="ignore"):
-            for start in starts:
-                rows = slice(start, start + size)
+            for first in range(start, stop, size):
+                rows = slice(first, first + size)
                 block = values[rows]
                 block *= moments[rows, 1:]
                 block += moments[rows, :1]
@@ -64,14 +63,7 @@ def _lognormals(terms: Terms, numbers: Sequence[int], ceilings: Array, draws: in
                 if block.max(initial=0) > 1:
                     np.minimum(block, ceilings[rows, None], out=block)
 
-    starts = range(0, len(numbers), size)
-    if len(starts) < 8:
-        transform(starts)
-    else:
-        with ThreadPoolExecutor(1) as pool:
-            other = pool.submit(transform, starts[1::2])
-            transform(starts[::2])
-            other.result()
+    in_parallel(transform, len(numbers), least=size)
     return values
 
 

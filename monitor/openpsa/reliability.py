@@ -22,10 +22,11 @@ def weibull(scale: Array, shape: Array, shift: Array, time: Array) -> Array:
 
 
 def periodic_test(*args: Array) -> Array:
-    """Unavailability of a tested item. At the very time of a test, that test has not yet begun."""
+    """Unavailability of a tested item at one time: with instant repair, with a repair rate, or in full."""
     if len(args) == 4:
         rate, interval, first, time = args
-        return exponential(rate, np.where(time <= first, time, _periods(time - first, interval)[1]))
+        since = (time - first) % interval  # at the very time of a test, it has not yet found anything
+        return exponential(rate, np.where(time <= first, time, np.where(since == 0, interval, since)))
     if len(args) == 5:
         rate, repair_rate, interval, first, time = args
         zero, one = np.zeros(()), np.ones(())
@@ -55,7 +56,7 @@ def _tested_and_repaired(*args: Array) -> Array:
         moves[..., _FAILED, 1:] = np.stack([1 - coverage, coverage], -1)
         return moves
 
-    periods, since = _periods(np.maximum(time - first, 0), interval)
+    periods, since = np.divmod(np.maximum(time - first, 0), interval)
     state = running(first)[..., :1, :]
     period = testing(duration) @ running(interval - duration)
     periods = np.where(np.isfinite(periods), periods, 0)
@@ -63,15 +64,11 @@ def _tested_and_repaired(*args: Array) -> Array:
         state = np.where((periods % 2 == 1)[..., None, None], state @ period, state)
         period, periods = period @ period, periods // 2
         period /= period.sum(-1, keepdims=True)  # or rounding would grow with each squaring
+    untested_and_back = state[..., 0, _IN_REPAIR] * running(since)[..., _IN_REPAIR, _WORKING]
     state = state @ testing(np.minimum(since, duration)) @ running(np.maximum(since - duration, 0))
     down = np.minimum(state[..., 0, _FAILED] + state[..., 0, _IN_REPAIR], 1)
-    return np.where(time <= first, exponential(rate, time), np.where((since <= duration) & (available == 0), 1, down))
-
-
-def _periods(time: Array, interval: Array) -> tuple[Array, Array]:
-    """Whole intervals that have passed, and the time since: more than none, and at most one interval."""
-    whole, rest = np.divmod(time, interval)
-    return np.where(rest == 0, whole - 1, whole), np.where(rest == 0, interval, rest)
+    down = np.where((since <= duration) & (available == 0), 1 - untested_and_back, down)
+    return np.where(time <= first, exponential(rate, time), down)
 
 
 def _mean_decay(x: Array) -> Array:

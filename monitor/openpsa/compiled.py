@@ -1,0 +1,124 @@
+"""A model compiled once, to be evaluated for any number of scenarios."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Array
+from monitor.errors import InputError, Problem
+from monitor.logic.budget import Budget, TooLargeError
+from monitor.logic.circuit import ONE, Circuit
+from monitor.logic.compiler import compile_probabilities
+from monitor.logic.formula import FALSE, TRUE, Formulas, Literal
+from monitor.openpsa.model import Condition, PsaModel, Route
+from monitor.openpsa.walking import post_order
+
+_MOST_REWORKED = 1_000_000  # gates and events that are gone over again for other settings of the house events
+
+
+@dataclass(frozen=True)
+class Output:
+    """A sum, over its parts, of a formula's probability times a factor: the number of a term, or None for 1."""
+
+    kind: str  # gates or sequences
+    name: str
+    parts: list[tuple[Literal, int | None]]
+
+
+@dataclass(frozen=True)
+class CompiledModel:
+    """The circuit's inputs are `events` and then `factors`. Its outputs are the top gates and then the sequences."""
+
+    model: PsaModel
+    formulas: Formulas
+    events: list[str]
+    factors: list[int]
+    outputs: list[Output]
+    circuit: Circuit
+
+    def point(self) -> Array:
+        """inputs[input, 1], at their point values."""
+        return self.model.terms.values([*(self.model.events[name].term for name in self.events), *self.factors])[
+            :, None
+        ]
+
+    def sample(self, draws: int) -> Array:
+        """inputs[input, draw]"""
+        return self.model.sample(self.events, draws, self.factors)
+
+    def evaluate(self, inputs: Array) -> Array:
+        """results[output, scenario] for inputs[input, scenario]."""
+        return self.circuit.evaluate(inputs) if self.outputs else np.empty((0, inputs.shape[1]))
+
+
+def compile_model(model: PsaModel, budget: Budget | None = None) -> CompiledModel:
+    """Raises InputError, which names the gate, if that would take more than the budget."""
+    logic = _Logic(model)
+    outputs = [Output("gates", name, [(logic.literal(Condition(name, frozenset())), None)]) for name in model.top_gates]
+    for name, routes in model.sequences.items():
+        outputs.append(Output("sequences", name, [(logic.route(route, name), route.factor) for route in routes]))
+    parts = [part for output in outputs for part in output.parts]
+    factors = list(dict.fromkeys(factor for _, factor in parts if factor is not None))
+    literals = list(dict.fromkeys(literal for literal, _ in parts))
+    with refusing_too_large(model):
+        count = len(logic.events) + len(factors)
+        builder, slots = compile_probabilities(
+            logic.formulas, count, [[each] for each in literals], (), budget or Budget()
+        )
+    chance = dict(zip(literals, slots, strict=True))
+    weight = {None: ONE} | {factor: builder.input(len(logic.events) + row) for row, factor in enumerate(factors)}
+    sums = [builder.sum_of_products((chance[a], weight[b]) for a, b in output.parts) for output in outputs]
+    return CompiledModel(model, logic.formulas, list(logic.events), factors, outputs, builder.build(sums))
+
+
+@contextmanager
+def refusing_too_large(model: PsaModel, doing: str = "") -> Iterator[None]:
+    try:
+        yield
+    except TooLargeError as error:
+        gate, text = model.gates.get(error.gate), doing + str(error)
+        file, line = (gate.file, gate.line) if gate else ("", 0)
+        raise InputError(Problem(file, line, text[0].upper() + text[1:])) from error
+
+
+class _Logic:
+    """The model's gates as formulas, once for each setting of the house events."""
+
+    def __init__(self, model: PsaModel) -> None:
+        self.formulas = Formulas()
+        self.events: dict[str, int] = {}
+        self._model = model
+        self._known: dict[frozenset[tuple[str, bool]], dict[str, Literal]] = {}
+        self._room = _MOST_REWORKED + len(model.gates) + len(model.events)
+
+    def route(self, route: Route, sequence: str) -> Literal:
+        literal = self.formulas.any_of([self.formulas.all_of(map(self.literal, path)) for path in route.paths])
+        self.formulas.name(literal, sequence)
+        return literal
+
+    def literal(self, condition: Condition) -> Literal:
+        if condition.settings not in self._known:
+            self._known[condition.settings] = {name: TRUE if truth else FALSE for name, truth in condition.settings}
+        known, gates = self._known[condition.settings], self._model.gates
+        if condition.name not in known:
+            for name in post_order([condition.name], lambda n: gates[n].args if n in gates and n not in known else ()):
+                if name not in known:
+                    known[name] = self._new(name, known)
+                    self._room -= 1
+            if self._room < 0:
+                gate = gates[condition.name]
+                raise InputError(Problem(gate.file, gate.line, "The event trees set house events in too many ways."))
+        return known[condition.name]
+
+    def _new(self, name: str, known: dict[str, Literal]) -> Literal:
+        if name in self._model.house_events:
+            return TRUE if self._model.house_events[name] else FALSE
+        if name in self._model.events:
+            return self.formulas.input(self.events.setdefault(name, len(self.events)))
+        gate = self._model.gates[name]
+        literal = self.formulas.gate(gate.operator, [known[arg] for arg in gate.args], gate.count)
+        if not gate.generated:
+            self.formulas.name(literal, name)
+        return literal

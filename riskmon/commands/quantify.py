@@ -1,0 +1,97 @@
+"""`riskmon quantify`: an Open-PSA model's probabilities, with no site around it."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from monitor.errors import InputError, Problem
+from monitor.logic.budget import Budget
+from monitor.openpsa import analysis
+from monitor.openpsa.compiled import compile_model
+from monitor.openpsa.document import MOST_BYTES
+from monitor.openpsa.reader import read_model
+from monitor.wording import count
+
+_KINDS = {"gates": "Top gate", "sequences": "Sequence"}
+_MEASURES = {"probability": "Probability", "birnbaum": "Birnbaum", "fussell_vesely": "Fussell-Vesely"}
+_MEASURES |= {"raw": "RAW", "rrw": "RRW"}
+_SPREAD = {"mean": "Mean", "sd": "SD", "p05": "5%", "p50": "50%", "p95": "95%"}
+
+
+def quantify(
+    models: list[Path],
+    as_json: bool,
+    mission_time: float,
+    cut_sets: int | None,
+    importance: bool,
+    uncertainty: int | None,
+    max_nodes: int,
+    max_seconds: float,
+) -> None:
+    model = read_model(_contents(models), mission_time)
+    warnings = [str(warning) for warning in model.warnings]
+    if not model.top_gates and not model.sequences:
+        nothing = "There is nothing to quantify: the model has no gate, and no initiating event with an event tree."
+        raise InputError(Problem(str(models[0]), 0, nothing))
+    budget = Budget(nodes=max_nodes, seconds=max_seconds)
+    compiled = compile_model(model, budget)
+    document: dict[str, Any] = analysis.probabilities(compiled)
+    if cut_sets is not None:
+        sys.set_int_max_str_digits(0)  # a count of cut sets can have thousands of digits
+        document["cut_sets"] = analysis.minimal_cut_sets(compiled, cut_sets, budget)
+        if model.sequences.keys() - document["cut_sets"]["sequences"].keys():
+            warnings.append("Sequences whose paths collect different expressions have no cut sets, and are left out.")
+    if importance:
+        document["importance"] = analysis.importances(compiled)
+    if uncertainty is not None:
+        document["uncertainty"] = analysis.uncertainty(compiled, uncertainty)
+        if not any(term.uncertain for term in model.terms):
+            warnings.append("The model has no deviates, so every draw is the same.")
+    if as_json:  # not through `output`, whose tables take a while to import
+        print(json.dumps(document | {"warnings": warnings}, indent=2, allow_nan=False))
+    else:
+        _show(document, warnings)
+
+
+def _contents(paths: list[Path]) -> list[tuple[str, bytes]]:
+    files: dict[Path, tuple[str, bytes]] = {}
+    problems = []
+    for path in paths:
+        try:
+            with path.open("rb") as file:
+                files.setdefault(path.resolve(), (str(path), file.read(MOST_BYTES + 1)))
+        except OSError as error:
+            problems.append(Problem(str(path), 0, f"The file cannot be read: {error.strerror}."))
+    if problems:
+        raise InputError(*problems)
+    return list(files.values())
+
+
+def _show(document: dict[str, Any], warnings: list[str]) -> None:
+    from riskmon.commands.output import print_table, say, warn
+
+    spread = _SPREAD if "uncertainty" in document else {}
+    for kind, title in _KINDS.items():
+        rows = (
+            [name, _number(value), *(_number(document["uncertainty"][kind][name][key], 3) for key in spread)]
+            for name, value in document[kind].items()
+        )
+        print_table([title, "Probability", *spread.values()], rows)
+    for kind, title in _KINDS.items():
+        for name, sets in document.get("cut_sets", {}).get(kind, {}).items():
+            say()
+            say(f"{title} {name} has {sets['count']:,} minimal cut set{'' if sets['count'] == 1 else 's'}.")
+            rows = ([" ".join(each["events"]) or "(no failure)", _number(each["probability"])] for each in sets["top"])
+            print_table(["Most probable cut sets", "Probability"], rows)
+        for name, events in document.get("importance", {}).get(kind, {}).items():
+            say()
+            say(f"{title} {name} depends on {count(len(events), 'event')}.")
+            rows = ([event, *(_number(values[key], 4) for key in _MEASURES)] for event, values in events.items())
+            print_table(["Event", *_MEASURES.values()], rows)
+    sys.stdout.flush()
+    warn(warnings)
+
+
+def _number(value: float | None, digits: int = 6) -> str:
+    return "infinite" if value is None else f"{value:.{digits}g}"
