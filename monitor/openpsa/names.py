@@ -28,6 +28,7 @@ class Names:
         self.defined: dict[str, Definition] = {}
         self._by_path: dict[str, Definition] = {}
         self._problems = problems
+        self._hints: dict[tuple[str, str], str] = {}  # slow to find, and one line can repeat a name without end
 
     def define(self, element: Element, kind: str, scope: Scope) -> Definition:
         path = scope.path + element.name
@@ -51,8 +52,10 @@ class Names:
         if found:
             self._problems.at(reference, f"'{name}' is used as a {kind}, but is defined as a {found.kind}.")
         else:
-            valid = (each.name for each in self.defined.values() if kind in (each.kind, "event"))
-            self._problems.at(reference, f"The {kind} '{name}' is not defined. {hint(name, valid)}")
+            if (name, kind) not in self._hints:
+                valid = (each.name for each in self.defined.values() if kind in (each.kind, "event"))
+                self._hints[name, kind] = hint(name, valid)
+            self._problems.at(reference, f"The {kind} '{name}' is not defined. {self._hints[name, kind]}")
         return None
 
 

@@ -21,6 +21,11 @@ def _truth(function: _Function) -> _Function:
     return lambda *args: np.where(reduce(np.logical_or, map(np.isnan, args)), np.nan, function(*args))
 
 
+def _never_negative(function: _Function) -> _Function:
+    """A normal deviate can draw a rate or a time below 0, which is taken as 0."""
+    return lambda *args: function(*(np.maximum(arg, 0) for arg in args))
+
+
 FUNCTIONS: dict[str, _Function] = {
     **{name: getattr(np, name) for name in ("abs", "acos", "asin", "atan", "cos", "cosh", "exp", "log", "log10")},
     **{name: getattr(np, name) for name in ("pow", "sin", "sinh", "tan", "tanh", "sqrt", "ceil", "floor")},
@@ -45,10 +50,10 @@ FUNCTIONS: dict[str, _Function] = {
     "ite": lambda condition, then, otherwise: np.where(
         np.isnan(condition), np.nan, np.where(condition, then, otherwise)
     ),
-    "exponential": reliability.exponential,
-    "GLM": reliability.glm,
-    "Weibull": reliability.weibull,
-    "periodic-test": reliability.periodic_test,
+    "exponential": _never_negative(reliability.exponential),
+    "GLM": _never_negative(reliability.glm),
+    "Weibull": _never_negative(reliability.weibull),
+    "periodic-test": _never_negative(reliability.periodic_test),
 }
 
 

@@ -59,7 +59,7 @@ def _tested_and_repaired(*args: Array) -> Array:
     periods, since = np.divmod(np.maximum(time - first, 0), interval)
     state = running(first)[..., :1, :]
     period = testing(duration) @ running(interval - duration)
-    periods = np.where(np.isfinite(periods), periods, 0)
+    periods, since = np.where(np.isfinite(periods), [periods, since], np.nan)  # too many to count: no answer
     while (periods > 0).any():
         state = np.where((periods % 2 == 1)[..., None, None], state @ period, state)
         period, periods = period @ period, periods // 2
