@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
 from monitor import wording
+from monitor.site.units import SECONDS_A_DAY
 from monitor.site.vocabulary import BOXES
 from monitor.snapshot import Results, Snapshot
 
 _SHARE_TOLERANCE = 0.5
+_DATED = (("audits", "date", 0), ("inspections", "done", 0), ("incidents", "date", 0), ("impairments", "start", 366))
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ def caveats(snapshot: Snapshot) -> list[Caveat]:
     found = [
         *_about_feeds(snapshot),
         *_future_rows(snapshot),
+        *_unmatched(snapshot.results),
         *_about_evidence(snapshot.results),
         *_about_model(snapshot.results),
     ]
@@ -67,7 +70,7 @@ def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
             rows, tags = wording.count(counts.unmapped.sum(), "row"), wording.some(list(counts.unmapped.index), 3)
             everything = bool(counts.unmapped.sum() == counts.accepted)
             summary = f"The feed {feed} has {rows} whose target matches no barrier."
-            yield Caveat(summary, f"They name {tags}.", serious=everything, routine=not everything)
+            yield Caveat(summary, f"Unmapped: {tags}.", serious=everything, routine=not everything)
         if len(counts.departed):
             rows = wording.count(len(counts.departed), "row")
             yield Caveat(f"The feed {feed} has {rows} no longer exported, still counted as last seen.")
@@ -81,6 +84,11 @@ def _about_evidence(results: Results) -> Iterator[Caveat]:
         yield Caveat(
             f"{wording.count(len(barriers), 'barrier')} never audited, and taken as scoring 100%.", f"That is {names}."
         )
+    audits = results.evidence.records["audits"]
+    unscaled = audits.numbers["fraction"][audits.mapped & (audits.text("max") == "")]
+    if (slight := (unscaled > 0) & (unscaled <= 0.1)).any():
+        summary = f"{wording.count(slight.sum(), 'audit score')} of 10 or less taken as out of 100."
+        yield Caveat(summary, "If the scale is another, give its `max`.")
     groups = [group.name or id_ for id_, group in site.management.groups.items()]
     if unaudited := [name for name, days in zip(groups, management.last_audit, strict=True) if not days.any()]:
         yield Caveat(f"Management never audited, and taken at its reference quality: {wording.some(unaudited)}.")
@@ -116,20 +124,34 @@ def _about_model(results: Results) -> Iterator[Caveat]:
         yield Caveat(f"On no bow-tie, so their condition does not change risk: {wording.some(idle)}.")
 
 
-def _future_rows(snapshot: Snapshot) -> list[Caveat]:
-    """Rows that report something as done after the moment of their pull: most often a slip in the year."""
-    found = []
-    for kind, column in (("audits", "date"), ("inspections", "done"), ("incidents", "date")):
-        records = snapshot.results.evidence.records[kind]
-        pulled = max((state.pulled_at or 0 for state in snapshot.feeds if state.feed.kind == kind), default=0)
-        instants = records.instants[column]
-        later = records.rows[records.usable & np.isfinite(instants) & (instants > max(pulled, snapshot.moment))]
+def _unmatched(results: Results) -> Iterator[Caveat]:
+    """Unmapped rows are routine. But a slip in a barrier's `tags` also leaves its failures and overdue work unmapped."""
+    history, inspections = results.now.history, results.evidence.records["inspections"]
+    unmapped = history.ordered & ~inspections.mapped
+    failed = unmapped & (inspections.text("result") == "fail") & (history.done_day <= history.today)
+    failed &= inspections.instants["restored"] > history.moment
+    overdue = unmapped & (inspections.days["due"] < history.today) & (history.done_day > history.today)
+    if failed.any():
+        tags = wording.some(sorted(set(inspections.text("target")[failed])))
+        yield Caveat(f"No barrier matches {wording.count(failed.sum(), 'failed inspection')}.", f"See {tags}.")
+    tagged = set(results.evidence.part_of_subject[len(results.site.parts) :].tolist())
+    idle = [id_ for number, (id_, part) in enumerate(results.site.parts.items()) if part.tags and number not in tagged]
+    if idle and unmapped.any():
+        summary = f"No row matches the tags of {wording.some(list(map(results.site.label, idle)), 3)}."
+        yield Caveat(summary, "Check `tags` against the unmapped ones.", serious=bool((failed | overdue).any()))
+
+
+def _future_rows(snapshot: Snapshot) -> Iterator[Caveat]:
+    """Rows dated after their pull are most often a slip in the year. An impairment can be planned a year ahead."""
+    results = snapshot.results
+    pulled = max((state.pulled_at or 0 for state in snapshot.feeds), default=0)
+    if pulled and (last_day := results.evidence.calendar.local(pulled).date()) < results.day - timedelta(days=1):
+        yield Caveat(f"No feed was pulled after {wording.day(last_day)}, so this assumes that nothing is done since.")
+    for kind, column, days in _DATED:
+        records = results.evidence.records[kind]
+        instants, latest = records.instants[column], max(pulled, snapshot.moment) + days * SECONDS_A_DAY
+        later = records.rows[records.usable & np.isfinite(instants) & (instants > latest)]
         if len(later):
             first = later.sort_values(["file", "line"]).iloc[0]
-            place = f"{first['file']}:{first['line']}: {column} is {first[column]}"
-            found.append(
-                Caveat(
-                    f"{wording.count(len(later), 'row')} of {kind} dated in the future, not yet counted.", f"{place}."
-                )
-            )
-    return found
+            summary = f"{wording.count(len(later), 'row')} of {kind} dated in the future, not yet counted."
+            yield Caveat(summary, f"{first['file']}:{first['line']}: {column} is {first[column]}.")

@@ -21,7 +21,7 @@ _MOST_AS_BUTTONS = 5
 def screen(view: View) -> list[Child]:
     closing = view.results.on(_day(view))
     peak = closing.at_peak()
-    results = peak if view.query.get("at") == "peak" else closing
+    results = peak if view.query.get("at") == "peak" else _at_time(closing, view.query.get("at"))
     losses = {loss.id: loss for loss in results.losses}
     loss = losses[view.choice("bowtie", list(losses), "bow-tie")]
     threats, consequences = results.lines(loss.id)
@@ -32,10 +32,11 @@ def screen(view: View) -> list[Child]:
     )
     when = "Now" if results is view.results else f"At the end of {wording.day(results.day)}"
     if results is not closing:
-        when = f"At the peak, {wording.instant(results.evidence.calendar.local(results.now.history.moment))}"
+        local = wording.instant(results.evidence.calendar.local(results.now.history.moment))
+        when = f"At the peak, {local}" if results is peak else f"On {local}"
     moments = [
         ("At the peak", view.changed(at="peak"), results is peak),
-        ("Latest", view.changed(at=None), results is closing),
+        ("Now" if closing is view.results else "End of the day", view.changed(at=None), results is closing),
     ]
     picture = _picture(
         view, results, loss, *(sorted(side, key=lambda line: -line.share) for side in (threats, consequences))
@@ -60,6 +61,13 @@ def _day(view: View) -> date:
     except ValueError:
         raise NotFoundError(f"'{view.query['on']}' is not a date. Write it like 2025-01-31.") from None
     return max(day, min(view.results.site.start, view.results.day))
+
+
+def _at_time(closing: Results, clock: str | None) -> Results:
+    try:
+        return closing.at(closing.evidence.calendar.start_in(f"{closing.day} {clock}")) if clock else closing
+    except ValueError:
+        raise NotFoundError(f"'{clock}' is not a time. Write it like 22:00.") from None
 
 
 def _chooser(view: View, results: Results, chosen: Loss) -> Child:

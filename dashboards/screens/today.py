@@ -76,7 +76,7 @@ def _why(view: View) -> Child:
         for cause in causes(view.results, 3)
     ]
     listing = _ranked(entries, "Nothing in the evidence holds risk above its baseline.")
-    return card("What is raising risk", listing, aside=html.Small(term("Share of risk", "put right")))
+    return card("What is raising risk", listing, aside=html.Small(term("Removed if put right", "put right")))
 
 
 def _best_actions(view: View) -> Child:
@@ -160,7 +160,9 @@ def _changes(view: View) -> Child:
         Column(
             "at",
             "When",
-            lambda row: link(wording.instant(row["at"]), view.url("bowtie", on=f"{row['at']:%Y-%m-%d}", at="peak")),
+            lambda row: link(
+                wording.instant(row["at"]), view.url("bowtie", on=f"{row['at']:%Y-%m-%d}", at=f"{row['at']:%H:%M:%S}")
+            ),
         ),
         Column("what", "What"),
         Column("before", "From", lambda row: sentence(row["before"]), style="minor"),

@@ -10,12 +10,12 @@ class TooLargeError(Exception):
     def __init__(self, need: str, gate: str = "") -> None:
         what = f"the gate '{gate}'" if gate else "the logic"
         super().__init__(f"{what} is too large to solve exactly: it needs {need}. Split or simplify it.")
-        self.gate = gate
+        self.need, self.gate = need, gate
 
 
 @dataclass(frozen=True)
 class Budget:
-    nodes: int = 40_000_000  # alive at one time, at about 60 bytes each
+    nodes: int = 20_000_000  # in use at one time, which takes up to 2 GB
     seconds: float = 60.0
 
 
@@ -27,9 +27,12 @@ class Meter:
         self._seconds = budget.seconds
         self._deadline = time.monotonic() + budget.seconds
 
-    def check_time(self, gate: str) -> None:
-        if time.monotonic() > self._deadline:
-            raise TooLargeError(f"over {self._seconds:g} seconds", gate)
+    @property
+    def out_of_time(self) -> bool:
+        return time.monotonic() > self._deadline
+
+    def too_slow(self, gate: str) -> TooLargeError:
+        return TooLargeError(f"over {self._seconds:g} seconds", gate)
 
     def out_of_nodes(self, gate: str) -> TooLargeError:
         return TooLargeError(f"over {self.nodes:,} decision nodes", gate)

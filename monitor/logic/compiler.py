@@ -5,11 +5,12 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from monitor.logic import cache
-from monitor.logic.budget import Budget, Meter
+from monitor.logic.budget import Budget, Meter, TooLargeError
 from monitor.logic.circuit import ONE, ZERO, CircuitBuilder, Slot
-from monitor.logic.diagram import Diagram, Diagrams
+from monitor.logic.diagram import Diagrams
 from monitor.logic.formula import FALSE, TRUE, Formulas, Literal, negate
 from monitor.logic.modules import modularise
+from monitor.logic.table import Diagram
 
 
 def compile_probabilities(
@@ -55,13 +56,23 @@ class _Compiler:
 
     def _probability(self, wanted: Literal) -> Slot:
         waiting = [wanted]
-        while waiting:
-            if (literal := waiting[-1]) in self._slots:
-                waiting.pop()
-            elif missing := [each for each in self._needs(literal) if each not in self._slots]:
-                waiting += missing
-            else:
-                self._slots[literal] = self._emit(literal)
+        try:
+            while waiting:
+                if (literal := waiting[-1]) in self._slots:
+                    waiting.pop()
+                elif missing := [each for each in self._needs(literal) if each not in self._slots]:
+                    waiting += missing
+                else:
+                    self._slots[literal] = self._emit(literal)
+                    if self._builder.next_slot > self._meter.nodes:
+                        raise self._meter.out_of_nodes("")
+        except TooLargeError as error:
+            begun = (
+                self._formulas.names.get(each >> 1)
+                for each in waiting[::-1]
+                if each == literal or each >> 1 in self._plans
+            )
+            raise TooLargeError(error.need, error.gate or next(filter(None, begun), "")) from None
         return self._slots[wanted]
 
     def _needs(self, literal: Literal) -> list[Literal]:
@@ -88,7 +99,6 @@ class _Compiler:
         elif node in self._modules:
             variables = self._modules[node]
         else:
-            self._meter.check_time(formulas.names.get(node, ""))
             equivalent, variables = modularise(formulas, 2 * node)
             self._modules |= dict.fromkeys(variables, variables)
             if equivalent != 2 * node:

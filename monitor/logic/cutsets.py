@@ -14,12 +14,10 @@ from oxidd.zbdd import ZBDDManager
 
 from monitor.arrays import Array
 from monitor.logic.budget import Budget, Meter
-from monitor.logic.diagram import Diagram, Diagrams, tabulate
+from monitor.logic.diagram import Diagrams
 from monitor.logic.formula import FALSE, TRUE, Formulas, Literal
 from monitor.logic.modules import modularise
-
-_CACHE_ENTRIES = 1 << 18
-_ROWS_BETWEEN_CHECKS = 1024
+from monitor.logic.table import Diagram, tabulate
 
 
 @dataclass(frozen=True)
@@ -94,26 +92,27 @@ def _minimal(
     flipped = [failing[variable] & 1 for variable in diagram.variables]
     rows = [(v, low, high) if flipped[v] else (v, high, low) for v, high, low in diagram.rows()]
     ends, root, variables = [bool(own & 1), not own & 1], diagram.root, diagram.variables
+    cache_entries = min(64 * len(rows) + 64, 1 << 23)
     if any(senses[variable] != {(failing[variable] ^ own) & 1} for variable in variables):
         # Not coherent. Its minimal cut sets are those of the least coherent formula that it implies.
-        logic = BDDManager(meter.nodes, _CACHE_ENTRIES, 1)
+        logic = BDDManager(meter.nodes, cache_entries, 1)
         tests = [logic.var(number) for number in logic.add_vars(len(variables))]
         hull = [logic.true() if end else logic.false() for end in ends]
-        for row, (v, high, low) in enumerate(rows):
+        for v, high, low in rows:
             hull.append(tests[v] & hull[high] | hull[low])
-            if not row % _ROWS_BETWEEN_CHECKS:
-                meter.check_time(gate)
+            if meter.out_of_time:
+                raise meter.too_slow(gate)
         coherent = tabulate(hull[root], variables)
         rows, ends, root, variables = list(coherent.rows()), [False, True], coherent.root, coherent.variables
 
-    sets = ZBDDManager(meter.nodes, _CACHE_ENTRIES, 1)
+    sets = ZBDDManager(meter.nodes, cache_entries, 1)
     singletons = [sets.singleton(number) for number in sets.add_vars(len(variables))]
     minimal = [sets.base() if end else sets.empty() for end in ends]
-    for row, (v, high, low) in enumerate(rows):
+    for v, high, low in rows:
         # In coherent logic, a set that needs the variable is minimal unless it is one that does not need it.
         minimal.append(singletons[v].make_node(minimal[high] - minimal[low], minimal[low]))
-        if not row % _ROWS_BETWEEN_CHECKS:
-            meter.check_time(gate)
+        if meter.out_of_time:
+            raise meter.too_slow(gate)
     return tabulate(minimal[root], variables)
 
 

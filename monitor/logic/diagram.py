@@ -1,90 +1,121 @@
-"""A formula to a binary decision diagram (Bryant 1986; Rauzy 1993), as a table of nodes."""
+"""A formula to a binary decision diagram (Bryant 1986; Rauzy 1993).
+
+Each order of the variables is tried with little room, then with more. Only the most promising gets the whole budget.
+The contest is judged by counts of nodes and never by time, so the same formula always gives the same diagram.
+"""
 
 import os
-import re
-import tempfile
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
-from functools import reduce
-from operator import and_
-from pathlib import Path
+from collections import Counter
+from collections.abc import Container
+from typing import NamedTuple
 
-import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
-from oxidd.zbdd import ZBDDFunction
 
-from monitor.arrays import Ints
 from monitor.logic.budget import Meter
 from monitor.logic.formula import Formulas
-from monitor.logic.ordering import candidate_orders
+from monitor.logic.ordering import Orders
+from monitor.logic.table import Diagram, tabulate
 
-# OxiDD otherwise reserves a gigabyte of stack for each diagram store.
-os.environ.setdefault("OXIDD_STACK_SIZE", str(64 << 20))
+# OxiDD otherwise reserves a gigabyte of stack for each store of nodes.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(256 << 20))
+
+_TRIAL_NODES = (400_000, 2_000_000)
+_SMALL_ENOUGH = 5_000
 
 
-@dataclass(frozen=True)
-class Diagram:
-    """Rows 0 and 1 stand for false and true. Every other row comes after the two that it points to."""
+class _Signed(NamedTuple):
+    """Negating a diagram would copy it, so the sign is carried beside it."""
 
-    variables: list[int]  # formula nodes
-    variable: Ints  # for each row from 2 on, a position in `variables`
-    high: Ints
-    low: Ints
-    root: int
+    function: BDDFunction
+    negated: bool
 
-    def rows(self) -> Iterator[tuple[int, int, int]]:
-        return zip(self.variable.tolist(), self.high.tolist(), self.low.tolist(), strict=True)
+
+def node_store(nodes: int) -> BDDManager:
+    """With too small a cache of operations, the time taken would no longer be bounded by the nodes made."""
+    return BDDManager(nodes, min(nodes // 2, 1 << 23), 1)
 
 
 class Diagrams:
     def __init__(self, formulas: Formulas, meter: Meter) -> None:
         self._formulas, self._meter = formulas, meter
-        self._manager = BDDManager(meter.nodes, 1 << 18, 1)
+        self._stores: dict[int, BDDManager] = {}
 
     def of(self, root: int, variables: Container[int]) -> Diagram:
+        gates = [node for node in self._formulas.under(root, variables) if node == root or node not in variables]
+        orders = Orders(self._formulas, root, variables)
+        rules, furthest = orders.rules, 0
+        for room in (*(room for room in _TRIAL_NODES if room < self._meter.nodes / 2), None):
+            attempts, finished = [], []
+            for rule in rules if room else rules[:1]:
+                order = orders.by(rule)
+                built, result = self._build(gates, order, room)
+                attempts.append((-built, len(attempts), rule))
+                furthest = max(furthest, built)
+                if result:
+                    finished.append((result.function.node_count(), len(finished), result, order))
+                    if finished[-1][0] < _SMALL_ENOUGH or room != _TRIAL_NODES[0]:
+                        break
+            if finished:
+                _, _, (function, negated), order = min(finished)
+                return tabulate(function, order, negated=negated)
+            rules = [rule for *_, rule in sorted(attempts)]
+        raise self._meter.out_of_nodes(self._name(gates[min(furthest, len(gates) - 1) :]))
+
+    def _name(self, gates: list[int]) -> str:
+        """The name of the first of these gates, or else of the nearest that holds it."""
+        above = {gates[0]}
+        for gate in gates:
+            if gate in above or any(arg >> 1 in above for arg in self._formulas.nodes[gate].args):
+                if gate in self._formulas.names:
+                    return self._formulas.names[gate]
+                above.add(gate)
+        return ""
+
+    def _build(self, gates: list[int], order: list[int], room: int | None) -> tuple[int, _Signed | None]:
+        """How many gates were built, and the last if all were. With no `room` given, the whole budget is used."""
+        store = self._stores.get(room or 0)
+        if store is None or store.num_inner_nodes() > _SMALL_ENOUGH * 4:
+            store = node_store(room * 5 // 4 if room else self._meter.nodes)  # a trial never fills it, so none is freed
+            self._stores = {room: store} if room else {}
+        store.add_vars(max(0, len(order) - store.num_vars()))
         nodes = self._formulas.nodes
-        order = next(candidate_orders(self._formulas, root, variables))
-        self._manager.add_vars(max(0, len(order) - self._manager.num_vars()))
-        built = {node: self._manager.var(level) for level, node in enumerate(order)}
+        uses = Counter(arg >> 1 for gate in gates for arg in nodes[gate].args)
+        done = 0
         try:
-            for node in self._formulas.under(root, variables):
-                if node not in built:
-                    operator, args, count = nodes[node]
-                    built[node] = self._apply(
-                        operator, [~built[a >> 1] if a & 1 else built[a >> 1] for a in args], count
-                    )
+            built = {node: _Signed(store.var(level), False) for level, node in enumerate(order)}
+            for gate in gates:
+                if self._meter.out_of_time:
+                    raise self._meter.too_slow(self._name(gates[done:]))
+                operator, args, count = nodes[gate]
+                operands = [_Signed(built[arg >> 1].function, built[arg >> 1].negated != arg & 1) for arg in args]
+                built[gate] = _apply(store, operator, operands, count)
+                if room and (store.num_inner_nodes() > room or store.gc_count()):
+                    return done, None
+                done += 1
+                for arg in args:
+                    uses[arg >> 1] -= 1
+                    if not uses[arg >> 1]:
+                        del built[arg >> 1]
         except DDMemoryError:
-            raise self._meter.out_of_nodes("") from None
-        return tabulate(built[root], order)
-
-    def _apply(self, operator: str, args: list[BDDFunction], count: int) -> BDDFunction:
-        if operator == "xor":
-            return args[0] ^ args[1]
-        if operator == "and":
-            return reduce(and_, reversed(args))
-        reached = [self._manager.true(), *[self._manager.false()] * count]
-        for arg in reversed(args):
-            reached[1:] = [arg.ite(reached[k - 1], reached[k]) for k in range(1, count + 1)]
-        return reached[count]
+            return done, None
+        return done, built[gates[-1]]
 
 
-def tabulate(function: BDDFunction | ZBDDFunction, variables: list[int]) -> Diagram:
-    """Walking the nodes from Python would be many times slower than having the library write them out."""
-    handle, name = tempfile.mkstemp(prefix="riskmon-")
-    try:
-        with open(handle, "rb") as file:
-            function.manager.export_dddmp(name, [function], ascii=True)  # type: ignore[list-item]
-            head = {line.split()[0]: line.split()[1:] for line in iter(lambda: file.readline().strip(), b".nodes")}
-            count = int(head[b".nnodes"][0])
-            rest = file.read()
-    finally:
-        Path(name).unlink()
-    terminals = re.findall(rb"([A-Z]) 0 0\n", rest[:32])
-    ends = [letter in b"TB" for letter in terminals]  # true, or the empty set alone
-    body = rest[len(b"1 T 0 0\n") * len(ends) : rest.rfind(b".end")]
-    rows = np.fromstring(body, dtype=np.int64, sep=" ").reshape(-1, 4) if body else np.zeros((0, 4), np.int64)
-    variables_used = [variables[int(number)] for number in head[b".ids"]]
-    renumbered = np.arange(-1, len(rows) + 2) + (2 - len(ends))  # by the file's numbers, which start at 1
-    renumbered[1 : len(ends) + 1] = ends
-    return Diagram(variables_used, rows[:, 1], renumbered[rows[:, 2]], renumbered[rows[:, 3]], int(renumbered[count]))
+def _apply(store: BDDManager, operator: str, operands: list[_Signed], count: int) -> _Signed:
+    operands.sort(key=lambda each: -(each.function.node_level() or 0))  # from the bottom up, the least is rebuilt
+    function, negated = operands[0]
+    if operator == "xor":
+        return _Signed(function ^ operands[1].function, negated != operands[1].negated)
+    if operator == "and":
+        for other, other_negated in operands[1:]:
+            if negated == other_negated:
+                function = function | other if negated else function & other
+            else:
+                function, negated = function.imp_strict(other) if negated else other.imp_strict(function), False
+        return _Signed(function, negated)
+    reached = [store.true(), *[store.false()] * count]
+    for function, negated in operands:
+        pairs = zip(reached[1:], reached, strict=False) if negated else zip(reached, reached[1:], strict=False)
+        reached[1:] = [function.ite(high, low) for high, low in pairs]
+    return _Signed(reached[count], False)

@@ -1,10 +1,12 @@
 """The inner loops of a circuit, compiled to machine code. Import this late: Numba is slow to load."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from monitor.arrays import Array, Ints
@@ -81,6 +83,23 @@ def forward(steps: NDArray[np.int32], size: int, constants: Array, inputs: Array
     return results
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _vector_step(typing: Any, values: Any, a: Any, b: Any, c: Any, d: Any, result: Any) -> Any:
+    """values[result] = values[a]·values[b] + values[c]·values[d], in vector instructions.
+
+    The compiler will not vectorise the plain loop, since it cannot know that the rows do not overlap.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        rows = builder.bitcast(data, ir.VectorType(ir.DoubleType(), LANES).as_pointer())
+        *sources, target = (builder.gep(rows, [register]) for register in arguments[1:])
+        a, b, c, d = (builder.load(source, align=8) for source in sources)
+        builder.store(builder.fadd(builder.fmul(a, b), builder.fmul(c, d)), target, align=8)
+
+    return numba.types.void(values, a, b, c, d, result), generate
+
+
 def _aligned_zeros(rows: int, columns: int) -> Array:
     """Starting on a cache line, so that no vector load straddles two."""
     room = np.zeros(rows * columns + 8)
@@ -105,9 +124,7 @@ def _forward(
             for lane in range(width):
                 values[first_input + row, lane] = inputs[row, start + lane]
         for step in range(steps.shape[0]):
-            a, b, c, d, result = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3], steps[step, 4]
-            for lane in range(LANES):
-                values[result, lane] = values[a, lane] * values[b, lane] + values[c, lane] * values[d, lane]
+            _vector_step(values, steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3], steps[step, 4])
         for row in range(outputs.shape[0]):
             for lane in range(width):
                 results[row, start + lane] = values[outputs[row], lane]

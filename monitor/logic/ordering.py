@@ -1,22 +1,55 @@
-"""Orders for the variables of a diagram. The best one is unknown in general, so several are offered."""
+"""Orders for the variables of a diagram, on which its size depends most. No one rule suits every tree."""
 
-from collections.abc import Callable, Container, Iterator
+from collections import Counter
+from collections.abc import Callable, Container
 
 from monitor.logic.formula import Formulas
 
+# Ranks an argument for a depth-first walk, lowest first, given how many variables under it are not yet placed.
+Rule = Callable[[int, int], tuple[float, ...]]
 
-def candidate_orders(formulas: Formulas, root: int, variables: Container[int]) -> Iterator[list[int]]:
-    nodes = list(formulas.under(root, variables))
-    below = {n: [] if n != root and n in variables else [arg >> 1 for arg in formulas.nodes[n].args] for n in nodes}
-    yield _depth_first(below, root, lambda node: 0)
+_RANKED_AFRESH_UP_TO = 64
 
 
-def _depth_first(below: dict[int, list[int]], root: int, rank: Callable[[int], object]) -> list[int]:
-    order, seen, stack = [], set(), [root]
-    while stack:
-        if (node := stack.pop()) not in seen:
+class Orders:
+    def __init__(self, formulas: Formulas, root: int, variables: Container[int]) -> None:
+        self._root = root
+        self._below: dict[int, list[int]] = {}
+        self._support: dict[int, int] = {}
+        for node in formulas.under(root, variables):
+            below = [] if node != root and node in variables else [arg >> 1 for arg in formulas.nodes[node].args]
+            support = 0 if below else 1 << len(self._below)
+            for each in below:
+                support |= self._support[each]
+            self._below[node], self._support[node] = below, support
+        uses = Counter(each for below in self._below.values() for each in below)
+        size = {node: support.bit_count() for node, support in self._support.items()}
+        self.rules: list[Rule] = [
+            lambda node, new: (new, -uses[node]),  # what adds the fewest variables
+            lambda node, new: (new / size[node], -uses[node], -size[node]),  # what is most nearly placed
+            lambda node, _: (-size[node], -uses[node]),  # the largest
+        ]
+
+    def by(self, rule: Rule) -> list[int]:
+        order: list[int] = []
+        seen, placed = set(), 0
+
+        def rank(node: int) -> tuple[float, ...]:
+            return rule(node, (self._support[node] & ~placed).bit_count())
+
+        stack = [[self._root]]
+        while stack:
+            if not (waiting := stack[-1]):
+                stack.pop()
+                continue
+            if len(waiting) <= _RANKED_AFRESH_UP_TO:
+                waiting.sort(key=rank, reverse=True)
+            if (node := waiting.pop()) in seen:
+                continue
             seen.add(node)
-            stack += reversed(sorted(below[node], key=rank))
-            if not below[node]:
+            if below := self._below[node]:
+                stack.append(sorted(reversed(below), key=rank, reverse=True))
+            else:
                 order.append(node)
-    return order
+                placed |= self._support[node]
+        return order
