@@ -1,6 +1,7 @@
 """The web application: which screen an address shows, when a page refreshes, and the routes beside the screens."""
 
 import hashlib
+import io
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -98,7 +99,6 @@ def _add_callbacks(app: Dash, watches: Sequence[Watch]) -> None:
         [
             Input({"chart": ALL}, "clickData"),
             Input({"choose": ALL, "drawn": ALL}, "value"),
-            Input({"choose": ALL, "drawn": ALL, "calendar": ALL}, "date"),
         ],
         [State("address", "pathname"), State("address", "search")],
         prevent_initial_call=True,
@@ -126,8 +126,8 @@ def _add_routes(server: flask.Flask, watches: Sequence[Watch]) -> None:
         draw(view)
         if name not in view.exports:
             flask.abort(404)
-        headers = {"Content-Disposition": f'attachment; filename="riskmon-{name}.csv"'}
-        return flask.Response(to_csv(view.exports[name]), mimetype="text/csv", headers=headers)
+        title = f"{view.site_id}-{name}-{view.results.day}.csv" if view.site else f"{name}.csv"
+        return flask.send_file(io.BytesIO(to_csv(view.exports[name])), "text/csv", True, title)
 
 
 def _confine(server: flask.Flask, script_hashes: Sequence[str]) -> None:

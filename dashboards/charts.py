@@ -180,7 +180,7 @@ def pfd_chart(series: Series, design: float) -> dcc.Graph:
         traces,
         280,
         xaxis={"type": "date", "showgrid": False},
-        yaxis=log_axis(min(shown) / 1.5, max(shown) * 1.3),
+        yaxis=log_axis(min(shown) / 2, max(shown) * 1.6),
     )
 
 

@@ -112,8 +112,9 @@ def _weakest_box(results: Results, group: str) -> str:
     number = list(settings.groups).index(group)
     box = int(np.argmin(management.states[-1, number]))
     state = settings.reference_quality + management.states[-1, number, box]
-    name = BOXES[box].replace("/", " ")
-    text = f"weakest box is {name}, at {state:.1f} against a reference of {settings.reference_quality:g}"
+    delivery, _, activity = BOXES[box].replace("rcms", "the risk control system").replace("-", " ").rpartition("/")
+    name = f"{activity} for {delivery}" if delivery else activity
+    text = f"weakest in {name}: {state:.1f} out of 10, where the study assumes {settings.reference_quality:g}"
     if management.backlog[number] >= 0.05:
         text += f"; overdue inspections cost {management.backlog[number]:.1f} points"
     return text

@@ -26,6 +26,8 @@ def read_site_files(folder: Path) -> SiteFiles:
         text = decode(take(folder, SITE_FILE).data)
     except SourceError as error:
         advice = "" if Path(file).exists() else " Name a site's folder, or make one with `riskmon init`."
+        if advice and (near := sorted(folder.glob("[Ss]ite.*"))):
+            advice = f" If {near[0].name} is the site file, rename it {SITE_FILE}."
         raise InputError(Problem(file, 0, f"{error}{advice}")) from None
     included, problems = [], []
     for name in _included_names(text, file) if "include" in text else ():

@@ -88,16 +88,17 @@ class Results:
 
     def on(self, day: date) -> "Results":
         """The same model and evidence at the end of an earlier day."""
-        if day >= self.day:
-            return self
-        return Results(self.model, self.evidence, self.evidence.calendar.end_of(day.toordinal()))
+        return self.at(self.evidence.calendar.end_of(day.toordinal()))
+
+    def at(self, moment: float) -> "Results":
+        return Results(self.model, self.evidence, moment) if moment < self.now.history.moment else self
 
     def at_peak(self) -> "Results":
         """The same at the day's highest risk, which is usually this very moment."""
         if self.now.risk >= self.now.peaks[0]:
             return self
         today = self.now.timeline.series(self.model.layout.risk, since=self.now.history.today)
-        return Results(self.model, self.evidence, float(today.moments[today.values[0].argmax()]))
+        return self.at(float(today.moments[today.values[0].argmax()]))
 
     def lines(self, bowtie: str) -> tuple[list[Line], list[Line]]:
         """A bow-tie's threats, and its consequences."""

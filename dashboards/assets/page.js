@@ -14,7 +14,7 @@ const silence = Object.assign(document.createElement("div"), { id: "silence", ro
 document.body.prepend(silence);
 setInterval(() => {
   silence.hidden = Date.now() - lastHeard < SILENT_AFTER_MS;
-  silence.textContent = `No answer from riskmon since ${new Date(lastHeard).toLocaleString()}. This page is out of date.`;
+  silence.textContent = `No answer from riskmon since ${new Date(lastHeard).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" })}. This page is out of date.`;
 }, 1000);
 
 // One tooltip, fixed to the window, so that no table or edge cuts it off.

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from typing import Any
 
 import pandas as pd
 from dash import dcc, html
@@ -85,14 +86,9 @@ def _day_picker(view: View, day: date) -> Child:
     first, last = view.results.site.start, view.results.day
     steps = [("‹ Day before", day - timedelta(days=1)), ("Day after ›", day + timedelta(days=1))]
     links = [(text, view.changed(on=other.isoformat()), False) for text, other in steps if first <= other <= last]
-    picker = dcc.DatePickerSingle(
-        id={"choose": "on", "drawn": day.isoformat(), "calendar": True},
-        date=day.isoformat(),
-        min_date_allowed=min(first, last).isoformat(),
-        max_date_allowed=last.isoformat(),
-        display_format="YYYY-MM-DD",
-        first_day_of_week=1,
-    )
+    # The browser's own date field, since Dash's guesses whether a typed day or month comes first.
+    field: dict[str, Any] = {"type": "date", "min": min(first, last).isoformat(), "max": last.isoformat()}
+    picker = dcc.Input(day.isoformat(), id={"choose": "on", "drawn": day.isoformat()}, debounce=1, **field)
     return html.Div(
         [picker, switch([*links, ("Now", view.changed(on=None, at=None), day == last)])], className="controls"
     )

@@ -23,7 +23,8 @@ def screen(view: View) -> list[Child]:
     groups = results.site.management.groups
     if not groups:
         return [card("Management", quiet("This site has no management groups, so only its barriers are monitored."))]
-    group = view.choice("group", list(groups), "group")
+    weakest_first = np.argsort(results.now.quality.mean(axis=(1, 2)), kind="stable")
+    group = view.choice("group", [list(groups)[k] for k in weakest_first], "group")
     number = list(groups).index(group)
     boxes = pd.DataFrame(results.boxes.loc[group])
     view.exports["boxes"] = boxes.reset_index()
@@ -160,12 +161,12 @@ def _importance(view: View, boxes: pd.DataFrame) -> Child:
     columns = [
         Column("box", "Box", name),
         Column("state", "State", lambda row: f"{row['state']:.1f}", "box", "number"),
-        Column("elasticity", "Sensitivity", lambda row: f"{row['elasticity']:.3f}", "elasticity", "number minor"),
+        Column("elasticity", "Elasticity", lambda row: f"{row['elasticity']:.3f}", "elasticity", "number minor"),
         risk("worth", "Risk at 10", "worth"),
         risk("degradation", "Risk at 0", "degradation"),
         Column(
             "later_elasticity",
-            "Sensitivity in a year",
+            "Elasticity in a year",
             lambda row: f"{row['later_elasticity']:.3f}",
             "in a year",
             "number minor",

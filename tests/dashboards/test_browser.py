@@ -133,8 +133,6 @@ def test_the_bowtie_follows_a_typed_date(page, demo):
     day = TODAY - timedelta(days=200)
     page.goto(f"{demo}/sites/gas-plant/bowtie")
     page.locator(".controls input").first.fill(day.isoformat())
-    page.keyboard.press("Enter")
-    page.locator("h2").first.click()
     expect(page.locator("#bowtie-status")).to_contain_text(f"At the end of {day.day} {day:%b %Y}: Alarm")
 
 

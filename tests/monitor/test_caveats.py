@@ -41,3 +41,22 @@ def test_shares_are_warned_of_when_more_than_half_a_point_off(plant, share, warn
     plant.save()
     assert ("scaled to 100" in warnings(plant)) == warned
     assert "no bow-tie" in warnings(plant)
+
+
+def test_a_slip_in_a_tag_pattern_that_hides_a_failure_is_shown(plant):
+    plant.site["barriers"]["relief"]["tags"] = ["PVS-*"]
+    plant.save()
+    plant.export("inspections", "W1,PSV-1,2025-01-05,2025-01-05,fail", "W2,permit,2025-01-05,2025-01-05")
+    assert "No row matches the tags of relief" in warnings(plant)
+    assert "No barrier matches 1 failed inspection" in warnings(plant)
+
+
+def test_a_bypass_decades_ahead_and_a_score_on_another_scale_are_doubted(plant):
+    plant.export("impairments", "B1,permit,2162-01-05")
+    plant.export("audits", "A1,2025-01-05,4,permit")
+    assert "1 row of impairments dated in the future" in warnings(plant)
+    assert "taken as out of 100" in warnings(plant)
+
+
+def test_a_day_to_come_says_that_it_assumes_nothing_is_done(plant):
+    assert "assumes that nothing is done" in "".join(plant.load().evaluate("2126-01-01")["warnings"])
