@@ -22,6 +22,7 @@ class Content:
     name: str
     data: bytes
     modified: float  # seconds since 1970
+    table: Table | None = None  # from a server, which gives rows and no file; `data` then only tells them apart
 
 
 def find_files(folder: Path, pattern: str) -> list[str]:

@@ -31,18 +31,22 @@ def is_json(text: str) -> bool:
 
 def read_json(text: str, expected: Expected) -> Table:
     text = _without_remarks(text.replace("\r\n", "\n").replace("\r", "\n"))
-    check_size(0, text.count(",") + text.count("{") + text.count("["))
-    if _is_json_lines(text):
+    if is_json_lines(text):
         return _read_lines(text)
-    try:
-        document = _decoder(iter(_object_lines(text))).decode(text)
-    except json.JSONDecodeError as error:
-        raise SourceError(_syntax(error) + " Correct it, or export it again.", error.lineno) from None
+    document = parse_json(text)
     records = find_records(document, expected)
     table = records_to_table(records, [getattr(record, "line", 0) for record in records])
     if isinstance(document, dict) and any(_at(document, key) for key in _NEXT_PAGE):
         table.notes.append("it links to a next page, so it may hold only some of the rows. Export every page.")
     return table
+
+
+def parse_json(text: str) -> Any:
+    check_size(0, text.count(",") + text.count("{") + text.count("["))
+    try:
+        return _decoder(iter(_object_lines(text))).decode(text)
+    except json.JSONDecodeError as error:
+        raise SourceError(_syntax(error) + " Correct it, or export it again.", error.lineno) from None
 
 
 def find_records(document: Any, expected: Expected) -> list[Any]:
@@ -175,7 +179,7 @@ def _decoder(lines: Iterator[int]) -> json.JSONDecoder:
     return json.JSONDecoder(object_pairs_hook=build, parse_int=str, parse_float=str, parse_constant=constant)
 
 
-def _is_json_lines(text: str) -> bool:
+def is_json_lines(text: str) -> bool:
     """Whether a whole object ends one line and another starts the next, which no single document allows."""
     opening = [line.strip() for line in text[:1_000_000].split("\n") if line.strip()][:20] or [""]
     if not opening[0].startswith("{") or opening[0].endswith(("[", "{")):
@@ -185,7 +189,7 @@ def _is_json_lines(text: str) -> bool:
 
 def _read_lines(text: str) -> Table:
     """A line that is not valid JSON spoils itself only."""
-    check_size(text.count("\n"), 0)
+    check_size(text.count("\n"), text.count(",") + text.count("{") + text.count("["))
     decoder = _decoder(iter(()))
     records, numbers, broken = [], [], {}
     lines = text.split("\n")

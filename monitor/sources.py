@@ -1,6 +1,8 @@
 """Reading a site's feeds from their sources."""
 
 import hashlib
+import json
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from monitor.arrays import Flags
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
 from monitor.evidence.reading import Reading, expectation, no_rows, read_table
+from monitor.servers import pull_table
 from monitor.site.feeds import Feed
 from monitor.site.schema import Site
 
@@ -51,8 +54,12 @@ class FeedState:
 
 
 def fetch(folder: Path, feed: Feed) -> Export:
-    name = feed.path
+    name = feed.place
     try:
+        if feed.sql or feed.web:
+            table = pull_table(folder, feed)
+            data = json.dumps([table.header, table.rows, table.damaged, table.titles]).encode()
+            return Export([Content(name, data, time.time(), table)])
         contents = []
         for name in find_files(folder, feed.path):
             contents.append(take(folder, name))
@@ -66,7 +73,7 @@ def read_export(site: Site, feed: Feed, export: Export) -> Reading:
     readings = []
     for content in export.contents:
         try:
-            readings.append(read_table(to_table(content.data, expected), feed, content.name))
+            readings.append(read_table(content.table or to_table(content.data, expected), feed, content.name))
         except SourceError as error:
             raise _unreadable(feed, content.name, error) from None
     return merge(site, feed.kind, readings)

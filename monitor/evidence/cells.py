@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from monitor.arrays import Flags, Texts
 from monitor.errors import suggestion
-from monitor.evidence.dates import iso_text
+from monitor.evidence.dates import iso_text, with_time
 from monitor.site.vocabulary import BOX_NUMBERS, DELIVERIES, fold_word
 
 DATE_COLUMNS = ("date", "due", "done", "restored", "start", "end")
@@ -54,6 +55,21 @@ def standard_text(column: str, text: str, notation: Notation) -> str:
             return word
         raise ValueError(f"'{text}' is not known. {suggestion(text, words.values())} `values` can translate it.")
     return text
+
+
+def add_times(column: str, days: Texts, times: Texts, causes: Texts) -> None:
+    """Joins times to dates in standard text. A row's first fault is entered in `causes`."""
+    joined = lru_cache(50_000)(with_time)
+    for row, (day, text) in enumerate(zip(days, times, strict=True)):
+        try:
+            days[row] = joined(day, "" if text.casefold() in _NOTHING else text)
+        except ValueError as error:
+            causes[row] = causes[row] or f"{column}: {error}"
+
+
+def joined_ids(first: Texts, second: Texts) -> Texts:
+    """Half an id is none, since other rows would share it."""
+    return np.where((first == "") | (standard_ids(second) == ""), "", first + "/" + second)
 
 
 def standard_ids(texts: Texts) -> Texts:

@@ -116,6 +116,25 @@ def iso_text(text: str, order: str | None) -> str:
     return moment.isoformat()
 
 
+def with_time(day: str, text: str) -> str:
+    """A date in ISO text, joined to a time from another cell. Midnight is how SAP writes that there is no time."""
+    if not day or not text:
+        return day
+    clock = re.sub(r"^(1899-12-3[01]|1900-01-01|1970-01-01)[T ]", "", text)  # a time that was given a dummy date
+    if found := re.fullmatch(r"PT(?=\d)(?:(\d\d?)H)?(?:(\d\d?)M)?(?:(\d\d?)S)?|(\d\d)(\d\d)(\d\d)", clock):
+        parts = found.groups("0")[3:] if found[4] else found.groups("0")[:3]
+        clock = ":".join(part.zfill(2) for part in parts)
+    elif re.fullmatch(r"0|0[.,]\d{3,20}|0[.,](25|5|75)", clock):  # a fraction of a day; but 0.30 may be 00:30
+        clock = str(timedelta(seconds=min(round(float(clock.replace(",", ".")) * 86_400), 86_399)))
+    if day[10:] not in ("", " 00:00"):
+        raise ValueError(f"'{day}' has a time of its own, so '{text}' cannot be added. Name only the date's column.")
+    try:
+        joined = iso_text(f"{day[:10]} {clock}", None)
+    except ValueError:
+        raise ValueError(f"'{text}' is not a time. Write it like 22:00.") from None
+    return day[:10] if joined == f"{day[:10]} 00:00" else joined
+
+
 def _read(text: str, order: str | None) -> date:
     if found := _ISO.fullmatch(text):
         return datetime.fromisoformat(text) if found[1] else date.fromisoformat(text)

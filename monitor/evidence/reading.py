@@ -15,13 +15,16 @@ from monitor.evidence.cells import (
     DATE_COLUMNS,
     NUMBER_COLUMNS,
     Notation,
+    add_times,
     among,
     each_distinct,
+    joined_ids,
     shows_decimal_comma,
     standard_ids,
     standard_text,
 )
 from monitor.evidence.dates import MONTH_FIRST, UnclearOrderError, date_order, day_of_midnight, half_converted, is_date
+from monitor.evidence.status import apply_status
 from monitor.site.feeds import Feed
 from monitor.site.schema import Site
 from monitor.site.vocabulary import COLUMNS, REQUIRED_COLUMNS, fold, fold_word
@@ -61,13 +64,14 @@ def no_rows(kind: str) -> pd.DataFrame:
     return frame({name: np.empty(0, object) for name in (*COLUMNS[kind], "file")} | {"line": np.empty(0, np.int64)})
 
 
-def expectation(site: Site, feed: Feed) -> Expected:
+def expectation(site: Site | None, feed: Feed) -> Expected:
     needed = {fold_word(header) for header in _needed_headers(feed)}
-    words = [*feed.columns.values(), *feed.where, *site.management.groups, *site.defaults.score_words]
-    words += [word for table in (*feed.where.values(), *feed.values.values()) for word in table]
-    for id_, named in [*site.parts.items(), *((id_, threat) for (_, id_), threat in site.threats.items())]:
-        words += [id_, named.name or ""]
-    words += [tag.strip("*?") for part in site.parts.values() for tag in part.tags]
+    words = [*feed.headers, *(word for table in (*feed.where.values(), *feed.values.values()) for word in table)]
+    if site:
+        words += [*site.management.groups, *site.defaults.score_words]
+        for id_, named in [*site.parts.items(), *((id_, threat) for (_, id_), threat in site.threats.items())]:
+            words += [id_, named.name or ""]
+        words += [tag.strip("*?") for part in site.parts.values() for tag in part.tags]
 
     def score(cells: Sequence[str]) -> int:
         return len(needed.intersection(map(fold_word, cells)))
@@ -77,7 +81,7 @@ def expectation(site: Site, feed: Feed) -> Expected:
 
 def read_table(table: Table, feed: Feed, file: str) -> Reading:
     if not table.header and not table.rows:  # an empty JSON list names no columns
-        return Reading(no_rows(feed.kind))
+        return Reading(no_rows(feed.kind), notes=[f"{file}: {note}" for note in table.notes])
     positions = _positions(table, feed)
     _refuse_rows_above_header(table, positions, REQUIRED_COLUMNS[feed.kind])
     causes = _misshapen(table, positions)
@@ -97,15 +101,22 @@ def read_table(table: Table, feed: Feed, file: str) -> Reading:
         name: _translated(source(positions[name]) if name in positions else blank, name, feed)
         for name in COLUMNS[feed.kind]
     }
-    notes = [*table.notes, *_doubts(table, feed, positions, kept), *_drop_midnights(cells)]
+    notes = [*table.notes, *_doubts(table, feed, positions, kept), *_drop_midnights(cells, feed)]
+    seconds = {name: source(_find(table, pair[1])[0]) for name, pair in feed.columns.items() if len(pair) == 2}
     notation = _notation(cells, causes == "", table, feed)
     for name in cells:
         if name not in _PLAIN_TEXT:
             cells[name] = _standardised(name, cells[name], notation, causes)
+        if name in seconds and name in DATE_COLUMNS:
+            add_times(name, cells[name], seconds[name], causes)
         if name in REQUIRED_COLUMNS[feed.kind]:
             causes[(cells[name] == "") & (causes == "")] = f"{name} is blank. Fill it in."
     if "id" in positions:
         cells["id"] = standard_ids(cells["id"])
+    if "id" in seconds:
+        cells["id"] = joined_ids(cells["id"], seconds["id"])
+    if feed.status:
+        notes += apply_status(feed.status, source(_find(table, feed.status.column)[0]), cells, kept & (causes == ""))
     kept[_repeated_headers(table, positions, feed, causes != "")] = False
 
     good = kept & (causes == "")
@@ -125,7 +136,7 @@ def _shortened(text: str) -> str:
 
 def _needed_headers(feed: Feed) -> list[str]:
     own = [name for name in REQUIRED_COLUMNS[feed.kind] if name not in feed.columns and name not in feed.fill]
-    return [*own, *feed.columns.values(), *feed.where]
+    return [*own, *feed.headers]
 
 
 def _find(table: Table, header: str) -> list[int]:
@@ -144,8 +155,9 @@ def _positions(table: Table, feed: Feed) -> dict[str, int]:
             f"Its columns are: {', '.join(present[:40])}. Say which to use with the feed's `columns`.",
             table.header_line,
         )
-    taken = set(map(fold_word, feed.columns.values()))
-    headers = {name: name for name in COLUMNS[feed.kind] if name not in taken} | feed.columns
+    taken = {fold_word(header) for headers in feed.columns.values() for header in headers}
+    headers = {name: name for name in COLUMNS[feed.kind] if name not in taken and name not in feed.columns}
+    headers |= {name: named[0] for name, named in feed.columns.items() if named}
     return {name: found[0] for name, header in headers.items() if (found := _find(table, header))}
 
 
@@ -195,9 +207,9 @@ def _misshapen(table: Table, positions: dict[str, int]) -> Texts:
     return causes
 
 
-def _drop_midnights(cells: dict[str, Texts]) -> list[str]:
+def _drop_midnights(cells: dict[str, Texts], feed: Feed) -> list[str]:
     """Where every date of a file has the time 00:00:00, they are dates alone, and an end lasts through its day."""
-    ends = [name for name in ("end", "restored") if name in cells]
+    ends = [name for name in ("end", "restored") if name in cells and len(feed.columns.get(name, ())) < 2]
     dates = (text for name in DATE_COLUMNS if name in cells for text in cells[name] if ":" in text)
     if not any(":" in text for name in ends for text in cells[name]) or not all(map(day_of_midnight, dates)):
         return []
@@ -251,9 +263,10 @@ def _doubts(table: Table, feed: Feed, positions: dict[str, int], kept: Flags) ->
     doubts = []
     if len(kept) and not kept.any():
         doubts.append(f"`where` keeps none of its {len(kept):,} rows.")
-    used = {*positions.values(), *(_find(table, header)[0] for header in feed.where)}
+    used = {*positions.values(), *(_find(table, header)[0] for header in feed.headers)}
     unused = [cell for position, cell in enumerate(table.header) if cell and position not in used]
-    for name in COLUMNS[feed.kind] if unused else ():
+    spare = f" Not used: {', '.join(unused[:12])}." if unused else ""
+    for name in COLUMNS[feed.kind] if unused or feed.status else ():
         if name in _IF_ABSENT and name not in positions and name not in feed.fill:
-            doubts.append(f"it has no `{name}` column, so {_IF_ABSENT[name]}. Not used: {', '.join(unused[:12])}.")
+            doubts.append(f"it has no `{name}` column, so {_IF_ABSENT[name]}.{spare}")
     return doubts

@@ -1,28 +1,23 @@
 """The keys of a feed in the site file, and the rules that join them."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, model_validator
 
 from monitor.errors import suggestion
 from monitor.site import units
 from monitor.site.document import Location
-from monitor.site.fields import Encoding, Named, Period, Text, Words, one_of
+from monitor.site.fields import BLANK, Encoding, Named, Period, Section, Text, Words, one_of
+from monitor.site.presets import PRESETS, with_preset
 from monitor.site.remote import NO_SECRETS, SECRET_NAME, Auth, Http, Paging, Sql, Variable
-from monitor.site.vocabulary import COLUMNS, fold
+from monitor.site.vocabulary import COLUMNS, REQUIRED_COLUMNS, fold
 
 _SOURCES = ("path", "sql", "http", "maximo", "sap", "push")
 _PULLED_OVER_NETWORK = ("sql", "http", "maximo", "sap")
-_SECTIONS: dict[str, type[BaseModel]] = {
-    "sql": Sql,
-    "http": Http,
-    "maximo": Http,
-    "sap": Http,
-    "auth": Auth,
-    "paging": Paging,
-}
+_JOINABLE = ("id", "date", "due", "done", "restored", "start", "end")
 _FLAGS = {"true": True, "false": False}
 
 _Faults = Iterator[tuple[Location, str]]
@@ -34,12 +29,52 @@ def _flag(text: object) -> bool:
     return _FLAGS[str(text).lower()]
 
 
+def _headers(written: object) -> tuple[str, ...]:
+    if written == "":
+        return ()
+    headers = written if isinstance(written, list) else [written]
+    if not 0 < len(headers) <= 2 or not all(isinstance(each, str | None) for each in headers):
+        raise ValueError("give one header, or two to join, as in [Date, Time].")
+    if not all(each and each.strip() for each in headers):
+        raise ValueError(BLANK)
+    return tuple(headers)
+
+
+def _file_path(path: str) -> str:
+    if "://" in path:
+        raise ValueError("this is for files. For a web address use `http`, and for a database `sql`.")
+    return path
+
+
 Flag = Annotated[bool, PlainValidator(_flag)]
+
+
+class Status(Section):
+    model_config = ConfigDict(extra="ignore")  # `feed_faults` reports them
+
+    column: Text
+    done: Annotated[Words, Field(min_length=1)]
+    cancelled: Words = []
+
+    @model_validator(mode="after")
+    def _no_blank_status(self) -> "Status":
+        if not all(word.strip() for word in (*self.done, *self.cancelled)):
+            raise ValueError("a blank status cannot close an inspection. Remove it.")
+        return self
+
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    **dict.fromkeys(("http", *PRESETS), Http),
+    "sql": Sql,
+    "auth": Auth,
+    "paging": Paging,
+    "status": Status,
+}
 
 
 class Feed(Named):
     kind: Annotated[str, one_of("feed kind", COLUMNS)]
-    path: Text = ""
+    path: Annotated[Text, AfterValidator(_file_path)] = ""
     sql: Sql | None = None
     http: Http | None = None
     maximo: Http | None = None
@@ -52,7 +87,8 @@ class Feed(Named):
     encoding: Encoding | None = None
     every: Period = units.days("1 min")
     stale_after: Period | None = None
-    columns: dict[str, Text] = {}
+    columns: dict[str, Annotated[tuple[str, ...], PlainValidator(_headers)]] = {}
+    status: Status | None = None
     values: dict[str, dict[str, str]] = {}
     where: dict[Text, Annotated[Words, Field(min_length=1)]] = {}
     fill: dict[str, Text] = Field({}, alias="set")
@@ -63,7 +99,7 @@ class Feed(Named):
     @classmethod
     def _with_defaults(cls, data: Any) -> Any:
         if isinstance(data, dict) and data.keys() & _PULLED_OVER_NETWORK:
-            return {"every": "15 min"} | data
+            return {"every": "15 min"} | with_preset(data)
         return data
 
     @property
@@ -71,20 +107,36 @@ class Feed(Named):
         return self.http or self.maximo or self.sap
 
     @property
-    def source(self) -> str:
+    def place(self) -> str:
         """Where the rows come from. It holds no secret, and does not depend on the environment."""
         remote = self.sql or self.web
-        return remote.source if remote else self.path or "push"
+        return remote.place if remote else self.path or "push"
+
+    @property
+    def source(self) -> str:
+        """The place, with a mark that tells apart two feeds which ask one server for different rows."""
+        asked = [self.sql.url, self.sql.query] if self.sql else self.web and [self.web.url, self.web.params]
+        mark = hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()[:8]
+        return f"{self.place} #{mark}" if asked else self.place
+
+    @property
+    def headers(self) -> list[str]:
+        """Every header of the source that the feed names."""
+        named = [header for headers in self.columns.values() for header in headers]
+        return [*named, *self.where, *([self.status.column] if self.status else [])]
 
     @property
     def label(self) -> str:
-        return self.name or f"{self.kind} ({self.source})"
+        return self.name or f"{self.kind} ({self.place})"
 
     @property
     def reading_settings(self) -> str:
         """All that decides which rows the source gives, as one comparable text."""
-        keys = {"sheet", "records", "encoding", "columns", "values", "where", "fill", "dates", "decimal"}
-        return json.dumps(self.model_dump(include=keys, by_alias=True, exclude_defaults=True), sort_keys=True)
+        keys = {"sheet", "records", "encoding", "status", "values", "where", "fill", "dates", "decimal"}
+        settings = self.model_dump(include=keys, by_alias=True, exclude_defaults=True)
+        if self.columns:
+            settings["columns"] = {name: each[0] if len(each) == 1 else each for name, each in self.columns.items()}
+        return json.dumps(settings, sort_keys=True)
 
 
 def feed_faults(at: Location, feed: dict[str, Any]) -> _Faults:
@@ -96,6 +148,14 @@ def feed_faults(at: Location, feed: dict[str, Any]) -> _Faults:
         for column in _mapping(feed, key):
             if column not in columns:
                 yield (*at, key, column), f"{feed['kind']} have no column '{column}'. {suggestion(column, columns)}"
+    for column, headers in _mapping(feed, "columns").items():
+        if isinstance(headers, list) and len(headers) > 1 and column not in _JOINABLE:
+            yield (*at, "columns", column), "only an id, or a date and its time, can be joined. Give one header."
+        if headers == "" and column in REQUIRED_COLUMNS.get(str(feed.get("kind")), ()):
+            yield (*at, "columns", column), "this column is required. Give its header."
+    for key in ("status", *PRESETS):
+        if key in feed and feed.get("kind") != "inspections":
+            yield (*at, key), "this is for work orders, so it needs `kind: inspections`."
     if "id" in _mapping(feed, "set"):
         yield (*at, "set", "id"), "rows with the same id replace one another, so all but one would be lost. Remove it."
     for column in _mapping(feed, "values"):
@@ -122,7 +182,9 @@ def _source_faults(at: Location, feed: dict[str, Any]) -> _Faults:
 def _unknown_keys(at: Location, holder: dict[str, Any]) -> _Faults:
     for name, schema in _SECTIONS.items():
         for key in _mapping(holder, name):
-            if key not in schema.model_fields:
+            if not key.isidentifier():  # as after {password:abc}, where the value has become part of the key
+                yield (*at, name), "one of its keys is not a word. Put a space after each colon."
+            elif key not in schema.model_fields:
                 variable = "password_env" if schema is Sql else "secret_env"
                 secret = f"{NO_SECRETS} Name the environment variable that holds it, in `{variable}`."
                 unknown = f"unknown key '{key}'. {suggestion(key, schema.model_fields)}"

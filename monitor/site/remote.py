@@ -12,7 +12,7 @@ from monitor.site.fields import Period, Section, Text, between
 
 SECRET_NAME = re.compile(
     r"passw|passphrase|pwd|secret|credential|cookie|signature|authorization|auth$|token$|session[-_]?id"
-    r"|(api|access|subscription|functions?|app|auth|private)[-_]?key|^(key|sig|pass|pw|code|_lpwd)$",
+    r"|(api|access|subscription|functions?|app|auth|private)[-_]?key|^(key|sig|pass|pw|_lpwd)$",
     re.IGNORECASE,
 )
 NO_SECRETS = "a site file is stored and shown, so it cannot hold a password or token."
@@ -28,7 +28,7 @@ _AUTH_KEYS = {  # required, then optional
 
 
 def _variable(name: str) -> str:
-    if not re.fullmatch(r"[A-Z_][A-Z0-9_]{0,99}", name):
+    if not re.fullmatch(r"[A-Z_][A-Z0-9_]{0,99}", name) or re.search(r"(?=[A-Z]*\d)[A-Z0-9]{20}", name):
         raise ValueError("give the name of an environment variable, in capitals like CMMS_TOKEN, and not its value.")
     return name
 
@@ -108,7 +108,7 @@ class Sql(_Keys):
         return self
 
     @property
-    def source(self) -> str:
+    def place(self) -> str:
         return self.url.partition("?")[0] if self.url else f"${self.url_env}"
 
 
@@ -142,7 +142,7 @@ class Paging(_Keys):
     page: Text | None = None
     offset: Text | None = None
     first: Annotated[int, PlainValidator(_whole)] | None = None
-    total: Text | None = None
+    total: str | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> "Paging":
@@ -162,5 +162,5 @@ class Http(_Keys):
     timeout: Period = units.days("5 min")
 
     @property
-    def source(self) -> str:
+    def place(self) -> str:
         return self.url.partition("?")[0]

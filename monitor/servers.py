@@ -1,0 +1,43 @@
+"""A feed's keys to a pull from its database or web service. The libraries for these load only when one is used."""
+
+from pathlib import Path
+
+from connectors.table import Table
+from connectors.web.service import Pages, Service, SignIn, with_params
+from monitor.evidence.reading import expectation
+from monitor.site.feeds import Feed
+from monitor.site.presets import PRESETS, params_in
+from monitor.site.remote import Http
+
+_SECONDS_A_DAY = 86_400
+
+
+def pull_table(folder: Path, feed: Feed) -> Table:
+    if sql := feed.sql:
+        from connectors.database import Query, read_query
+
+        query = Query(sql.query, sql.url, sql.url_env, sql.password_env)
+        return read_query(query, folder, sql.timeout * _SECONDS_A_DAY)
+    assert feed.web
+    return _pull_web(feed, feed.web)
+
+
+def _pull_web(feed: Feed, web: Http) -> Table:
+    from connectors.web.paging import read_service
+
+    params, notes = dict(web.params), []
+    if preset := PRESETS.get("maximo" if feed.maximo else "sap" if feed.sap else ""):
+        given = params_in(with_params(web.url, params))
+        if preset.select not in given:
+            params.setdefault(preset.select, ",".join(dict.fromkeys(feed.headers)))
+        if not feed.where and not given.intersection(preset.filters):
+            notes.append(
+                "every order counts as an inspection, so a finished repair passes for a test."
+                f" Choose the orders with `where`, or with `{preset.filters[0]}` in `params`."
+            )
+    sign_in = SignIn(**web.auth.model_dump(exclude_none=True)) if web.auth else None
+    pages = Pages(**web.paging.model_dump(exclude_none=True))
+    service = Service(with_params(web.url, params), web.headers, sign_in, pages)
+    table = read_service(service, expectation(None, feed), web.timeout * _SECONDS_A_DAY)
+    table.notes += notes
+    return table
