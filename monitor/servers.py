@@ -39,5 +39,7 @@ def _pull_web(feed: Feed, web: Http) -> Table:
     pages = Pages(**web.paging.model_dump(exclude_none=True))
     service = Service(with_params(web.url, params), web.headers, sign_in, pages)
     table = read_service(service, expectation(None, feed), web.timeout * _SECONDS_A_DAY)
+    if preset and not table.rows:
+        notes.append("it gave no orders at all. Check its filter, and which sites its account may see.")
     table.notes += notes
     return table

@@ -73,13 +73,29 @@ def _parser() -> argparse.ArgumentParser:
     command("evaluate", "reading:evaluate", "show a site's risk now or on a day", "site", "on", "stored", "json")
     trend = command("trend", "reading:trend", "print a site's risk for every day, as CSV", "site", "stored", "json")
     trend.add_argument("--to", metavar="DATE", help="the last day, as 2025-06-30 (default: now)")
+    export = command(
+        "export", "export:export", "print a site's logic as Open-PSA XML, for another tool to check", "site"
+    )
+    when = export.add_mutually_exclusive_group()
+    when.add_argument("--on", metavar="DATE", help="with the probabilities at the end of this day (default: now)")
+    when.add_argument("--baseline", action="store_true", help="with the probabilities as written")
     command("run", "running:run", "pull the feeds once, recompute and store", "sites", "db", "json")
     serve = command("serve", "serving:serve", "run the scheduler and the dashboard", "sites", "db", "port")
     serve.add_argument(
         "--host", default="127.0.0.1", metavar="H", help="the address to listen on (default: %(default)s)"
     )
+    _add_map(command("map", "mapping:map_export", "read an unknown export and print a feed block to paste", "json"))
     _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
     return parser
+
+
+def _add_map(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", type=Path, help="a CSV, Excel or JSON export")
+    add("--kind", help="audits, inspections, incidents or impairments (default: a guess)")
+    add("--site", type=Path, help="the site's folder, whose tags and groups help to find the columns")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, where several fit")
+    add("--records", metavar="PATH", help="the dotted path to the list in a JSON file, where it has several")
 
 
 def _add_quantify(command: argparse.ArgumentParser) -> None:
