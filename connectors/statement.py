@@ -7,7 +7,7 @@ _QUOTED = re.compile(
 )
 # SQL Server needs no semicolon between statements, and PostgreSQL allows a change inside WITH.
 _WRITES = re.compile(
-    r"(?<![\w$#@])(?<![^\W\d]\.)(insert|update|delete|merge|into|drop|alter|create|grant|revoke|deny|exec|execute|commit"
+    r"(?:(?<![\w$#@])(?<![^\W\d]\.)|\b\d+)(insert|update|delete|merge|into|drop|alter|create|grant|revoke|deny|exec|execute|commit"
     r"|rollback|shutdown|kill|dbcc|truncate(?!\s*\()|(?:backup|restore)(?=\s+(?:database|log)\b))(?![\w$#])",
     re.IGNORECASE,
 )

@@ -55,9 +55,10 @@ class _Tally:
         if self.rows < self._least or self.total not in (None, self.rows):
             announced = self._least if self.rows < self._least else self.total
             raise SourceError(f"it announced {announced:,} rows and gave {self.rows:,}. {_TRY_AGAIN}")
-        last = self.pages[-1]
-        ran_out = (self._paging.page or self._paging.offset) and not last.rows
-        if not ran_out and self.total is None and (key := sign_of_more(last.envelope, len(self.pages))):
+        last = self.pages[-1].envelope
+        if self._paging.page or self._paging.offset:  # some servers link on from any page, even an empty one
+            last = {key: value for key, value in last.items() if value is True}
+        if self.total is None and (key := sign_of_more(last, len(self.pages))):
             raise SourceError(f"its '{key}' says that there are more rows. Say how to get them, in `paging`.")
         return join(self.pages)
 

@@ -1,14 +1,14 @@
 """The keys of a feed that reads a database or a web service. No message here repeats a value, which may be a secret."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
-from pydantic import AfterValidator, ConfigDict, PlainValidator, model_validator
+from pydantic import AfterValidator, ConfigDict, PlainValidator, field_validator, model_validator
 
 from connectors.statement import single_select
 from monitor.site import units
-from monitor.site.fields import Period, Section, Text, between
+from monitor.site.fields import Period, Section, Text
 
 SECRET_NAME = re.compile(
     r"passw|passphrase|pwd|secret|credential|cookie|signature|authorization|auth$|token$|session[-_]?id"
@@ -41,7 +41,8 @@ def _web_address(url: str) -> str:
         sound = False
     if not sound:
         raise ValueError("this is not a web address. Write it like https://cmms.example.com/api/orders.")
-    if "@" in parts.netloc or any(SECRET_NAME.search(name) for name, _ in parse_qsl(parts.query.replace(";", "&"))):
+    userinfo = "@" in parts.netloc or (parts.port and "@" in parts.path)  # a password may hold a slash
+    if userinfo or any(SECRET_NAME.search(name) for name, _ in parse_qsl(parts.query.replace(";", "&"))):
         raise ValueError(_USE_AUTH)
     if "#" in url:
         raise ValueError("what follows a # would not be sent. Remove it, or write it as %23.")
@@ -52,7 +53,9 @@ def _database_address(url: str) -> str:
     if not re.match(r"[\w+]+://", url):
         raise ValueError("this is not an SQLAlchemy URL. Write it like postgresql://reader@db.example.com/cmms.")
     names = re.findall(r"[?&;=]\s*([\w-]+)\s*(?==)", unquote_plus(url))
-    if re.match(r"[\w+]+://[^:/]*:.*@", url, re.DOTALL) or any(map(SECRET_NAME.search, names)):
+    if re.match(r"(?!sqlite)[\w+]+://[^:/@]*[:/][^?]*@|[\w+]+://[^:/@]*:.*@", url, re.DOTALL) or any(
+        map(SECRET_NAME.search, names)
+    ):
         raise ValueError(
             f"{NO_SECRETS} Name a variable that holds it in `password_env`, or the whole URL in `url_env`."
         )
@@ -133,15 +136,17 @@ class Auth(_Keys):
         return self
 
 
-def _whole(text: Any) -> int:
-    return int(between(0, 1)(text))
+def _first(text: object) -> int:
+    if text not in ("0", "1"):
+        raise ValueError("write 0 or 1.")
+    return int(str(text))
 
 
 class Paging(_Keys):
     next: Text | None = None
     page: Text | None = None
     offset: Text | None = None
-    first: Annotated[int, PlainValidator(_whole)] | None = None
+    first: Annotated[int, PlainValidator(_first)] | None = None
     total: str | None = None
 
     @model_validator(mode="after")
@@ -160,6 +165,13 @@ class Http(_Keys):
     auth: Auth | None = None
     paging: Paging = Paging()
     timeout: Period = units.days("5 min")
+
+    @field_validator("params", "headers", mode="before")
+    @classmethod
+    def _no_value_in_a_key(cls, pairs: object) -> object:
+        if isinstance(pairs, dict) and any(value is None and re.search("[:= ]", key) for key, value in pairs.items()):
+            raise ValueError("one of these has no value. Write each as `name: value`, with a space after the colon.")
+        return pairs
 
     @property
     def place(self) -> str:
