@@ -3,6 +3,7 @@
 
 half_life: 180 d
 score_words: {excellent: 100, strong: 80, adequate: 60, needs to improve: 30, not present: 0, "yes": 100, "no": 0}
+error_factor: 3
 
 incident_window: 5 y
 incident_prior: 2

@@ -27,6 +27,7 @@ _MARKERS = {
     "audit": ("Audit", "line-ns-open", "#9aa4ad"),
 }
 _PEAK_SHOWN_FROM = 1.02
+_BAND_SHOWN_FROM = 0.2
 
 Figure = dict[str, Any]
 
@@ -114,8 +115,22 @@ def trend_chart(results: Results, trend: pd.DataFrame, notable: pd.DataFrame, da
     for trace in traces:
         trace["customdata"] = [day_url + day for day in trace["x"]]
 
+    band = results.band.loc[trend.index] / baseline
+    edge = {"x": days, "mode": "lines", "line": {"width": 0, "shape": "hv"}, "hoverinfo": "skip", "hovertemplate": None}
+    traces[:0] = [
+        edge | {"y": band["low"].tolist(), "showlegend": False},
+        edge
+        | {
+            "y": band["high"].tolist(),
+            "name": "5 to 95%",
+            "fill": "tonexty",
+            "fillcolor": "#27313b1a",
+            "legendrank": 2000,
+        },
+    ]
+
     limits = {level: limit / baseline for level, limit in results.model.limits.items() if limit > 0}
-    low = 0.85 * min(1, *limits.values(), *last[last > 0])
+    low = 0.85 * min(1, *limits.values(), *last[last > 0], max(band["low"].min(), _BAND_SHOWN_FROM))
     high = 1.3 * max(1, *limits.values(), peak.max())
     across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     shapes = [

@@ -16,6 +16,7 @@ def defaults_in_use(site: Site) -> list[tuple[str, str, str, str]]:
     barriers = [
         ("half_life", "Time overdue that halves a barrier's effectiveness", f"{own.half_life:g} days"),
         ("score_words", "What audit words score, in percent", pairs(own.score_words)),
+        ("error_factor", "How far the 95th percentile of a datum lies above its median", f"{own.error_factor:g} times"),
         ("incident_window", "How long an incident counts against its threat", f"{own.incident_window:,g} days"),
         ("incident_prior", "How many incidents the study's frequency is worth", f"{own.incident_prior:g}"),
     ]

@@ -34,6 +34,14 @@ TERMS = {
     ),
     "cost": "What one step of improvement costs, from the site file.",
     "share of risk": "The part of this bow-tie's risk that runs along the line.",
+    "uncertainty": (
+        "Where risk lies nine times in ten, given how uncertain the study's own data are. Status follows the line."
+    ),
+    "fussell-vesely": "The share of today's risk that would go if this never failed.",
+    "raw": "Risk achievement worth: how many times higher risk would be if this were sure to fail.",
+    "rrw": "Risk reduction worth: how many times lower risk would be if this never failed.",
+    "birnbaum": "The difference in operating risk between this being sure to fail and never failing.",
+    "cut set": "A threat with a smallest set of failures that would let it through.",
     "box": "One activity of the management system, scored from 0 (worst in the industry) to 10 (best).",
     "reference": "The quality of management for which the study's failure data hold.",
     "ceiling": "What the last audit showed. A box can drift below this, but never rises above it by itself.",

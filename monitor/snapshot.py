@@ -10,12 +10,15 @@ import pandas as pd
 
 from monitor.evidence.reading import Rejection, no_rows
 from monitor.evidence.records import Evidence
+from monitor.logic.budget import TooLargeError
 from monitor.risk.assessment import Assessment
 from monitor.risk.box_importance import box_importance
 from monitor.risk.changes import StatusChange, status_changes
+from monitor.risk.event_importance import event_importance, likeliest_cut_sets
 from monitor.risk.limits import level, status
 from monitor.risk.model import Model
 from monitor.risk.rankings import drivers, rank_barriers
+from monitor.risk.uncertainty import band
 from monitor.site.units import SECONDS_A_DAY
 from monitor.site.vocabulary import COLUMNS, LEVELS
 from monitor.sources import FeedState
@@ -65,6 +68,22 @@ class Results:
     @cached_property
     def boxes(self) -> pd.DataFrame:
         return box_importance(self.now)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return event_importance(self.now)
+
+    @cached_property
+    def cut_sets(self) -> pd.DataFrame | TooLargeError:
+        try:
+            return likeliest_cut_sets(self.now, most=10)
+        except TooLargeError as error:
+            return error
+
+    @cached_property
+    def band(self) -> pd.DataFrame:
+        """The 5th and 95th percentiles of each day of the trend."""
+        return band(self.now).tail(len(self.trend)).set_axis(self.trend.index)
 
     @cached_property
     def drivers(self) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import pandas as pd
 from dash import html
 
 from dashboards.charts import GREY, INK, chart, hover, log_axis
-from dashboards.screens import barrier
+from dashboards.screens import barrier, importance
 from dashboards.tables import Column, Row, table
 from dashboards.view import View
 from dashboards.widgets import Child, badge, card, health, link, money, quiet, switch
@@ -64,6 +64,7 @@ def screen(view: View) -> list[Child]:
             aside=orders,
         ),
         card("Risk removed against cost", *_value_chart(view, rows)),
+        *importance.cards(view),
     ]
 
 

@@ -98,12 +98,19 @@ def _trend(view: View) -> Child:
         return card("Trend", quiet(f"The trend starts on {wording.day(results.site.start)}."))
     period = view.choice("period", list(_PERIODS), "period")
     trend = results.trend.tail(_PERIODS[period][1] or len(results.trend))
-    view.exports["trend"] = trend.reset_index()
+    view.exports["trend"] = trend.join(results.band).reset_index()
     periods = switch((name, view.changed(period=key), key == period) for key, (name, _) in _PERIODS.items())
     return card(
         ["Risk against the ", term("baseline")],
         trend_chart(results, trend, notable_rows(results), view.url("bowtie") + "?at=peak&on="),
-        html.Footer([html.Span("Click a point to see the bow-tie on that day."), export_link(view, "trend")]),
+        html.Footer(
+            [
+                html.Span(
+                    ["The grey band is the ", term("uncertainty"), ". Click a point to see the bow-tie on that day."]
+                ),
+                export_link(view, "trend"),
+            ]
+        ),
         aside=periods,
     )
 

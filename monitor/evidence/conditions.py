@@ -27,8 +27,18 @@ class Conditions:
     audit_overdue: Array  # [part, day]
     work_overdue: Array  # [part, day]
     out: Flags  # [part, moment]
+    failed: Flags  # [member of a common-cause group, moment]: it or an item of it, as against impaired
     items: dict[int, Items]
     incidents: Array  # [threat, day]: tier 1 and 2, within the window
+
+    def at(self, moments: Ints) -> "Conditions":
+        """The conditions at some of these moments, each with a day of its own."""
+        days = self.day_of_moment[moments]
+        daily = (self.score[:, days], self.audit_overdue[:, days], self.work_overdue[:, days])
+        items = {part: Items(each.overdue[:, days], each.out[:, moments]) for part, each in self.items.items()}
+        return Conditions(
+            np.arange(len(days)), *daily, self.out[:, moments], self.failed[:, moments], items, self.incidents[:, days]
+        )
 
 
 def conditions(history: History, structure: Structure, moments: Array, days: Ints) -> Conditions:
@@ -51,6 +61,11 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
     overdue = _days_overdue(late_rows, late.due[is_late], late.done[is_late], row_count, span)
     first, after = np.searchsorted(moments, [outages.start[is_out], outages.end[is_out]])
     out = covering(out_rows, first, after, (row_count, len(moments))) > 0
+    member = np.full(part_count, -1)
+    member[structure.members] = np.arange(len(structure.members))
+    out_members = member[owners[is_late.sum() :]]
+    found = (out_members >= 0) & (outages.kind[is_out] != "impairments")
+    failed = covering(out_members[found], first[found], after[found], (len(structure.members), len(moments))) > 0
     score, audit_overdue = _audits(history, structure, span)
 
     work_overdue = overdue[:part_count]
@@ -67,7 +82,7 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
         own = part_count + np.flatnonzero(item_owners == part)
         items[part] = Items(overdue[own], out[own])
     incidents = _incidents(history, len(structure.threat_groups), span)
-    return Conditions(days - days[0], score, audit_overdue, work_overdue, out[:part_count], items, incidents)
+    return Conditions(days - days[0], score, audit_overdue, work_overdue, out[:part_count], failed, items, incidents)
 
 
 def covering(rows: Ints, first: Ints, after: Ints, shape: tuple[int, int]) -> np.ndarray:

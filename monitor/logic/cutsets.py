@@ -4,7 +4,7 @@ A cut set is a set of inputs that makes a formula hold when no other input does,
 """
 
 import heapq
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -23,7 +23,7 @@ from monitor.logic.table import Diagram, tabulate
 @dataclass(frozen=True)
 class CutSets:
     count: int
-    top: list[tuple[float, tuple[int, ...]]]  # the most probable first, each with its inputs
+    top: Sequence[tuple[float, tuple[int, ...]]]  # the most probable first, each with its inputs
 
 
 class _Family:
@@ -76,7 +76,7 @@ def cut_sets(
 
 
 def _failing_literals(formulas: Formulas, root: int, modules: Container[int]) -> dict[int, Literal]:
-    """For each module that inputs can push only one way, from the bottom up, the literal that their failures make hold."""
+    """For each module that failures push only one way, from the bottom up: the literal that they make hold."""
     senses: dict[int, set[int]] = {}
     for node in formulas.under(root):
         operator, args, _ = formulas.nodes[node]

@@ -7,14 +7,16 @@ The contest is judged by counts of nodes and never by time, so the same formula 
 import os
 from collections import Counter
 from collections.abc import Container
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from monitor.logic.budget import Meter
-from monitor.logic.formula import Formulas
-from monitor.logic.ordering import Orders
+from monitor.logic.formula import Formulas, Literal
+from monitor.logic.ordering import Orders, Rule
 from monitor.logic.table import Diagram, tabulate
 
 # OxiDD otherwise reserves a gigabyte of stack for each store of nodes.
@@ -43,10 +45,13 @@ class Diagrams:
 
     def of(self, root: int, variables: Container[int]) -> Diagram:
         gates = [node for node in self._formulas.under(root, variables) if node == root or node not in variables]
+        if len(gates) == 1 and self._formulas.nodes[root].operator == "and":
+            return _conjunction(self._formulas.nodes[root].args)
         orders = Orders(self._formulas, root, variables)
         rules, furthest = orders.rules, 0
         for room in (*(room for room in _TRIAL_NODES if room < self._meter.nodes / 2), None):
-            attempts, finished = [], []
+            attempts: list[tuple[int, int, Rule]] = []
+            finished: list[tuple[int, int, _Signed, list[int]]] = []
             for rule in rules if room else rules[:1]:
                 order = orders.by(rule)
                 built, result = self._build(gates, order, room)
@@ -102,6 +107,14 @@ class Diagrams:
         return done, built[gates[-1]]
 
 
+def _conjunction(args: tuple[Literal, ...]) -> Diagram:
+    """An `and` of distinct variables is a plain chain. Most modules are one, so it is written down directly."""
+    position = np.arange(len(args), dtype=np.int32)
+    negated = np.array(args[::-1]) % 2 == 1
+    high, low = np.where(negated, 0, position + 1), np.where(negated, position + 1, 0)
+    return Diagram([arg >> 1 for arg in args], position[::-1], high, low, len(args) + 1)
+
+
 def _apply(store: BDDManager, operator: str, operands: list[_Signed], count: int) -> _Signed:
     operands.sort(key=lambda each: -(each.function.node_level() or 0))  # from the bottom up, the least is rebuilt
     function, negated = operands[0]
@@ -116,6 +129,7 @@ def _apply(store: BDDManager, operator: str, operands: list[_Signed], count: int
         return _Signed(function, negated)
     reached = [store.true(), *[store.false()] * count]
     for function, negated in operands:
-        pairs = zip(reached[1:], reached, strict=False) if negated else zip(reached, reached[1:], strict=False)
-        reached[1:] = [function.ite(high, low) for high, low in pairs]
+        reached[1:] = [
+            function.ite(more, fewer) if negated else function.ite(fewer, more) for fewer, more in pairwise(reached)
+        ]
     return _Signed(reached[count], False)

@@ -27,6 +27,13 @@ class Formulas:
         self.names: dict[int, str] = {}
         self._known: dict[Node, Literal] = {}
 
+    def copy(self) -> "Formulas":
+        """Compiling adds nodes, so work on a copy of what other threads may be reading."""
+        other = Formulas()
+        other.nodes, other.support = self.nodes.copy(), self.support.copy()
+        other.names, other._known = self.names.copy(), self._known.copy()
+        return other
+
     def name(self, literal: Literal, name: str) -> None:
         """What a message calls this node. Its first name stays."""
         self.names.setdefault(literal >> 1, name)

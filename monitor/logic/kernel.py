@@ -83,7 +83,7 @@ def forward(steps: NDArray[np.int32], size: int, constants: Array, inputs: Array
     return results
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _vector_step(typing: Any, values: Any, a: Any, b: Any, c: Any, d: Any, result: Any) -> Any:
     """values[result] = values[a]·values[b] + values[c]·values[d], in vector instructions.
 
@@ -124,7 +124,8 @@ def _forward(
             for lane in range(width):
                 values[first_input + row, lane] = inputs[row, start + lane]
         for step in range(steps.shape[0]):
-            _vector_step(values, steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3], steps[step, 4])
+            a, b, c, d, result = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3], steps[step, 4]
+            _vector_step(values, a, b, c, d, result)  # type: ignore[call-arg]
         for row in range(outputs.shape[0]):
             for lane in range(width):
                 results[row, start + lane] = values[outputs[row], lane]

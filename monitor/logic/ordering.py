@@ -48,7 +48,7 @@ class Orders:
                 continue
             seen.add(node)
             if below := self._below[node]:
-                stack.append(sorted(reversed(below), key=rank, reverse=True))
+                stack.append(sorted(below, key=rank)[::-1])
             else:
                 order.append(node)
                 placed |= self._support[node]

@@ -25,7 +25,7 @@ class Assessment:
         self.timeline = Timeline(model, self.history, min(self.history.today, model.site.start.toordinal()))
         self.conditions, self.quality = self.timeline.present()
         self.inputs = circuit_inputs(model, self.conditions, self.quality)[:, 0]
-        self.outputs = model.circuit.evaluate(self.inputs[:, None])[:, 0]
+        self.outputs = model.evaluate(self.inputs[:, None])[:, 0]
         self.risk = float(self.outputs[model.layout.risk[0]])
         self.status = status(self.risk, model.limits)
 
@@ -59,6 +59,11 @@ class Assessment:
         for part, items in self.conditions.items.items():
             out[part] |= items.out.any()
         return out
+
+    def slopes(self, inputs: Array) -> tuple[Array, Array]:
+        """The circuit's inputs in one scenario, and the slope of risk along each, from one backward pass."""
+        split = self.model.common_cause.split(inputs[:, None])
+        return split[:, 0], self.model.circuit.gradient(split, self.model.layout.risk[0])[1][:, 0]
 
     def risk_with(self, scenarios: Sequence[tuple[Ints, Array]]) -> Array:
         """The risk in each scenario: a choice of inputs, and a whole vector from which those take their values."""

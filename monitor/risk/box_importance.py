@@ -6,6 +6,7 @@ import pandas as pd
 from monitor.arrays import Array
 from monitor.management.trajectory import less_backlog
 from monitor.risk.assessment import Assessment
+from monitor.risk.inputs import circuit_inputs
 from monitor.site.vocabulary import BEST_QUALITY, BOXES
 
 HORIZON_DAYS = 365
@@ -30,22 +31,39 @@ def box_importance(now: Assessment, horizon_days: int = HORIZON_DAYS) -> pd.Data
         for _ in range(days):
             states = boxes.drift(states, ceilings)
         quality = boxes.quality(less_backlog(states, management.backlog[:, None], reference))
-        risk = _risk_with_one_group_varied(now, quality)
+        risk = _risk_with_one_group_varied(now, quality[:, : -len(BOXES)])
         unchanged = risk[:, :1]
-        nudged, worth, degradation = np.split(risk[:, 1:], 3, axis=1)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            elasticity = np.where(unchanged > 0, np.log(nudged / unchanged) / np.log1p(-_NUDGE), 0.0)
-        table[f"{prefix}elasticity"] = np.round(elasticity.ravel(), 7) + 0.0
+        worth, degradation = np.split(risk[:, 1:], 2, axis=1)
+        table[f"{prefix}elasticity"] = _elasticities(now, quality[:, 0], quality[:, -len(BOXES) :]).ravel()
         table[f"{prefix}worth"], table[f"{prefix}degradation"] = worth.ravel(), degradation.ravel()
     table["later_risk"] = np.repeat(unchanged, len(BOXES))
     table["later_state"] = (reference + less_backlog(states[:, 0], management.backlog, reference)).ravel()
     return table
 
 
+def elasticities_today(now: Assessment) -> Array:
+    """[group, box]"""
+    management, reference = now.timeline.management, now.model.site.management.reference_quality
+    states = less_backlog(_variants(management.carried, reference), management.backlog[:, None], reference)
+    quality = now.model.boxes.quality(states)
+    return _elasticities(now, quality[:, 0], quality[:, -len(BOXES) :])
+
+
+def _elasticities(now: Assessment, quality: Array, nudged: Array) -> Array:
+    """By the chain rule: one backward pass, then how each quality [group, parameter] moves the circuit's inputs."""
+    lowered = np.eye(quality.size, quality.size + 1, 1).reshape(*quality.shape, quality.size + 1)
+    scenarios = circuit_inputs(now.model, now.conditions, quality[:, :, None] - _NUDGE * lowered)
+    inputs, slopes = now.slopes(scenarios[:, 0])
+    risk = now.model.risk(scenarios[:, :1])[0] or np.inf
+    by_quality = slopes @ (inputs[:, None] - now.model.common_cause.split(scenarios[:, 1:])) / _NUDGE
+    change = np.einsum("gbp,gp->gb", quality[:, None, :] - nudged, by_quality.reshape(quality.shape))
+    return np.asarray(np.round(change / risk / _NUDGE, 7) + 0.0)
+
+
 def _variants(states: Array, reference: float) -> Array:
-    """[group, variant, box]: unchanged; then each box in turn nudged down, at its best and at its worst."""
+    """[group, variant, box]: unchanged; then each box in turn at its best, at its worst and nudged down."""
     unchanged = states[:, None, :]
-    changes = (unchanged - _NUDGE * (unchanged + reference), BEST_QUALITY - reference, -reference)
+    changes = (BEST_QUALITY - reference, -reference, unchanged - _NUDGE * (unchanged + reference))
     one_box = np.eye(len(BOXES), dtype=bool)
     return np.concatenate([unchanged, *(np.where(one_box, changed, unchanged) for changed in changes)], axis=1)
 

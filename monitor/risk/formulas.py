@@ -74,5 +74,11 @@ def incident_factor(count: Array, baseline_frequency: Array, window: float, prio
     return np.maximum(1, (prior + count) / (prior + _expected_count(baseline_frequency, np.asarray(window))))
 
 
+def lognormal_factor(normal: Array, error_factor: Array) -> Array:
+    """Standard normal draws to a lognormal of mean 1, whose 95th percentile is `error_factor` times its median."""
+    sigma = np.log(error_factor) / 1.645
+    return np.asarray(np.exp(sigma * normal - sigma**2 / 2))
+
+
 def _expected_count(rate: Array, days: Array) -> Array:
     return rate * days / DAYS_A_YEAR

@@ -10,14 +10,21 @@ from monitor.risk.formulas import degraded_pfd, incident_factor, overdue_decay
 from monitor.risk.model import Model
 
 
-def circuit_inputs(model: Model, conditions: Conditions, quality: Array) -> Array:
+def circuit_inputs(model: Model, conditions: Conditions, quality: Array, factors: Array | None = None) -> Array:
     """[input, moment], for quality [group, parameter, day].
 
     Conditions of a single moment may instead be given many qualities, and then each has a column.
+    `factors` [part and then threat, day] multiply the design probabilities and the frequencies.
     """
-    defaults, design = model.site.defaults, model.design
+    defaults, design, common = model.site.defaults, model.design, model.common_cause
     columns = conditions.day_of_moment if conditions.score.shape[1] == quality.shape[2] else np.arange(quality.shape[2])
     design_pfd = design.pfd(quality, conditions.work_overdue)
+    frequency = model.frequencies.at(quality)
+    if factors is not None:
+        design_pfd, frequency = (
+            np.minimum(design_pfd * factors[: len(design_pfd)], 1),
+            frequency * factors[len(design_pfd) :],
+        )
     undecayed = conditions.score * design.management_factor(quality)
     overdue = np.maximum(conditions.audit_overdue, np.where(design.is_tested[:, None], 0, conditions.work_overdue))
     daily = degraded_pfd(design_pfd, undecayed * overdue_decay(overdue, defaults.half_life))
@@ -25,20 +32,26 @@ def circuit_inputs(model: Model, conditions: Conditions, quality: Array) -> Arra
 
     baseline_loc = model.baseline_outputs[model.layout.threats, None]
     raised = incident_factor(conditions.incidents, baseline_loc, defaults.incident_window, defaults.incident_prior)
-    inputs = np.take(model.inputs(daily, model.frequencies.at(quality) * raised), columns, axis=1)
+    inputs = np.take(model.inputs(daily, frequency * raised), columns, axis=1)
 
     for part, items in conditions.items.items():
         decay = overdue_decay(np.maximum(items.overdue, overdue[part]), defaults.half_life)
-        item_pfd = np.where(items.out, 1.0, degraded_pfd(design_pfd[part], undecayed[part] * decay)[:, columns])
-        inputs[part] = _mean_of_worst(item_pfd, inputs[part], model.structure.population[part])
+        item_pfd = degraded_pfd(design_pfd[part], undecayed[part] * decay)[:, columns]
+        population = model.structure.population[part]
+        if (member := common.position.get(part)) is not None:
+            inputs[common.intact[member]] = _mean_of_worst(item_pfd, inputs[part], population)
+            inputs[common.share_out[member]] = np.minimum(items.out.sum(axis=0) / population, 1)
+        inputs[part] = _mean_of_worst(np.where(items.out, 1.0, item_pfd), inputs[part], population)
     np.copyto(inputs[: len(daily)], 1.0, where=conditions.out)
+    inputs[common.share_out] = np.maximum(inputs[common.share_out], conditions.out[common.members])
+    inputs[common.failed] = conditions.failed
     return inputs
 
 
 def restored(conditions: Conditions) -> Conditions:
     """The same conditions with nothing failed or impaired."""
     items = {part: Items(each.overdue, np.zeros_like(each.out)) for part, each in conditions.items.items()}
-    return replace(conditions, out=np.zeros_like(conditions.out), items=items)
+    return replace(conditions, out=np.zeros_like(conditions.out), failed=np.zeros_like(conditions.failed), items=items)
 
 
 def _mean_of_worst(item_pfd: Array, in_order: Array, population: int) -> Array:

@@ -4,14 +4,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from monitor.arrays import Array
+from monitor.arrays import Array, Ints
 from monitor.errors import InputError, Problem
 from monitor.logic.budget import TooLargeError
 from monitor.management.boxes import BoxModel
 from monitor.risk.bowties import compile_bowties
+from monitor.risk.common_cause import CommonCause
 from monitor.risk.design import Design, Managed
 from monitor.risk.formulas import degraded_pfd
 from monitor.risk.limits import Limits, resolve
+from monitor.risk.logic import Logic
 from monitor.site.document import Document, Location
 from monitor.site.included import SiteFiles
 from monitor.site.parse import parse_site
@@ -25,14 +27,18 @@ class Model:
         """Raises InputError with everything that is wrong in the site file."""
         self.files = files
         self._document = Document(files.text, file)
-        self.site = site = parse_site(self._document)
+        self.site = site = parse_site(self._document, files.included)
         self.structure = Structure(site)
         self.boxes = BoxModel(site.defaults)
         self.design = Design(site, self.structure)
+        self.logic = Logic(site, self.structure)
         try:
-            self.circuit, self.layout = compile_bowties(site, self.structure)
+            self.circuit, self.layout = compile_bowties(site, self.logic)
         except TooLargeError as error:
-            raise InputError(self._document.problem(("gates",), str(error))) from None
+            kinds = [kind for kind in ("barriers", "gates") if error.gate in getattr(site, kind)]
+            place = (kinds[0], error.gate) if kinds else ("include" if site.include else "gates",)
+            raise InputError(self._document.problem(place, str(error))) from None
+        self.common_cause = CommonCause(site, self.structure, self.circuit.input_count)
         self._problems: list[Problem] = []
 
         # Calibration starts from a frequency of 1 for each share, and a probability of 1 for each stated frequency.
@@ -44,7 +50,7 @@ class Model:
 
         reference = site.management.reference_quality
         inputs = self._as_written(0.0, BEST_QUALITY - reference, -reference)
-        outputs = self.circuit.evaluate(inputs)
+        outputs = self.evaluate(inputs)
         self.baseline_inputs, self.baseline_outputs = inputs[:, 0], outputs[:, 0]
         self.baseline, self.residual, self.worst_management = map(float, outputs[self.layout.risk[0]])
         if not self.baseline and not self._problems:
@@ -60,13 +66,17 @@ class Model:
             raise InputError(*sorted(self._problems))
 
     def inputs(self, pfd: Array, frequency: Array) -> Array:
-        """The circuit's inputs, from each part's probability and each threat's frequency."""
-        return np.concatenate(
-            [pfd, frequency, np.broadcast_to(self.conditional, (len(self.conditional), pfd.shape[1]))]
-        )
+        """Scenarios with nothing out, from each part's probability and each threat's frequency."""
+        members, columns = self.common_cause.members, pfd.shape[1]
+        groups, nothing_out = np.zeros((len(self.site.common_cause), columns)), np.zeros((2 * len(members), columns))
+        conditional = np.broadcast_to(self.conditional, (len(self.conditional), columns))
+        return np.concatenate([pfd, groups, frequency, conditional, pfd[members], nothing_out])
+
+    def evaluate(self, inputs: Array, wanted: Ints | slice = slice(None)) -> Array:
+        return self.circuit.evaluate(self.common_cause.split(inputs), wanted)
 
     def risk(self, inputs: Array) -> Array:
-        return np.asarray(self.circuit.evaluate(inputs, self.layout.risk)[0])
+        return np.asarray(self.evaluate(inputs, self.layout.risk)[0])
 
     def _as_written(self, *qualities: float) -> Array:
         """Inputs with no evidence, and every box at each of these distances from the reference quality."""
@@ -76,7 +86,7 @@ class Model:
 
     def _share_out(self) -> None:
         """Turn each share into the frequency that gives it at baseline."""
-        breach = self.circuit.evaluate(self._as_written(0.0), self.layout.threats)[:, 0]
+        breach = self.evaluate(self._as_written(0.0), self.layout.threats)[:, 0]
         for number, ((id_, threat_id), threat) in enumerate(self.site.threats.items()):
             bowtie = self.site.bowties[id_]
             if threat.share is None or bowtie.frequency is None:
@@ -92,7 +102,7 @@ class Model:
 
     def _fit_consequences(self) -> None:
         """Give each consequence with a stated frequency the conditional probability that yields it at baseline."""
-        most = self.circuit.evaluate(self._as_written(0.0), self.layout.consequences)[:, 0]
+        most = self.evaluate(self._as_written(0.0), self.layout.consequences)[:, 0]
         for number, ((bowtie, id_), consequence) in enumerate(self.site.consequences.items()):
             if consequence.frequency is None:
                 continue

@@ -13,13 +13,14 @@ STEP = 0.10
 
 def rank_barriers(now: Assessment) -> pd.DataFrame:
     """A row for each barrier, by id, the highest RBR first."""
-    model, structure = now.model, now.model.structure
+    model, structure, common = now.model, now.model.structure, now.model.common_cause
     barriers = model.site.barriers
     parts = [structure.number[id_] for id_ in barriers]
     put_back = circuit_inputs(model, restored(now.conditions), now.quality)[:, 0]
     improved, designed, failed = _improved(now), _at_least_as_designed(now), np.ones(len(now.inputs))
-    within = [structure.within(part) for part in parts]
-    is_out = [bool(now.out[rows].any()) for rows in within]
+    failed[common.intact] = now.inputs[common.intact]
+    within = [common.rows_of(structure.within(part)) for part in parts]
+    is_out = [bool(now.out[structure.within(part)].any()) for part in parts]
     after = now.risk_with([(rows, put_back if out else improved) for rows, out in zip(within, is_out, strict=True)])
     cost = np.array([barrier.cost or np.nan for barrier in barriers.values()], float)
     rbr = (now.risk - after) / STEP
@@ -35,7 +36,7 @@ def rank_barriers(now: Assessment) -> pd.DataFrame:
             "cbr": rbr / cost * 1e6,
             "risk_after_step": after,
             "risk_as_designed": now.risk_with([(rows, designed) for rows in within]),
-            "risk_if_failed": now.risk_with([(np.array([part]), failed) for part in parts]),
+            "risk_if_failed": now.risk_with([(common.rows_of(np.array([part])), failed) for part in parts]),
         },
         index=pd.Index(list(barriers), name="id"),
     )
@@ -50,7 +51,8 @@ def drivers(now: Assessment) -> pd.DataFrame:
     model, site = now.model, now.model.site
     listed = [id_ for id_ in site.parts if id_ in site.listed_parts]
     designed = _at_least_as_designed(now)
-    part_risk = now.risk_with([(model.structure.within(model.structure.number[id_]), designed) for id_ in listed])
+    within = (model.structure.within(model.structure.number[id_]) for id_ in listed)
+    part_risk = now.risk_with([(model.common_cause.rows_of(parts), designed) for parts in within])
 
     groups = list(site.management.groups)
     quality = np.repeat(now.quality, len(groups), axis=2)
@@ -75,10 +77,13 @@ def drivers(now: Assessment) -> pd.DataFrame:
 
 def _improved(now: Assessment) -> Array:
     """Each part's probability with its effectiveness one step up, as far as 1."""
-    count = len(now.model.structure.parts)
+    common, count = now.model.common_cause, len(now.model.structure.parts)
     pfd, design = now.inputs[:count], now.model.baseline_inputs[:count]
     effectiveness = effectiveness_of(pfd, design)
-    return np.where(effectiveness < 1, degraded_pfd(design, np.minimum(effectiveness + STEP, 1)), pfd)
+    improved = now.inputs.copy()
+    improved[:count] = np.where(effectiveness < 1, degraded_pfd(design, np.minimum(effectiveness + STEP, 1)), pfd)
+    improved[common.intact] = improved[common.members]
+    return improved
 
 
 def _at_least_as_designed(now: Assessment) -> Array:

@@ -61,14 +61,17 @@ class Timeline:
         step = max(64, _CELLS_AT_ONCE // self.model.circuit.input_count)
         for start in range(first, len(self._moments), step):
             block = slice(start, start + step)
-            values[:, block] = self.model.circuit.evaluate(circuit_inputs(self.model, *self._state(block)), outputs)
+            values[:, block] = self.model.evaluate(circuit_inputs(self.model, *self._state(block)), outputs)
         return Series(self._moments[first:], self._days[first:], values[:, first:])
 
     def present(self) -> tuple[Conditions, Array]:
         """The conditions and the quality of management at the last moment."""
         return self._state(slice(-1, None))
 
-    def _state(self, block: slice) -> tuple[Conditions, Array]:
+    def at_close_of(self, days: Ints) -> tuple[Conditions, Array]:
+        return self._state(np.searchsorted(self._days, days, side="right") - 1)
+
+    def _state(self, block: slice | Ints) -> tuple[Conditions, Array]:
         days = self._days[block]
         first, last = days[[0, -1]] - self.management.first_day
         found = conditions(self.history, self.model.structure, self._moments[block], days)

@@ -42,6 +42,7 @@ class BoxRule(Section):
 class Defaults(Section):
     half_life: Period
     score_words: dict[str, Annotated[float, PlainValidator(between(0, 100))]]
+    error_factor: Factor
     incident_window: Period
     incident_prior: Positive
     incident_points: dict[Annotated[str, one_of("tier", ("1", "2", "3", "4"))], Number]

@@ -1,17 +1,20 @@
 """The text of a site file to a checked site, or to all of its errors by line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from monitor.errors import InputError, Problem, suggestion
+from monitor.openpsa.model import PsaModel
 from monitor.site.defaults import with_shipped
 from monitor.site.document import Document, Location
 from monitor.site.fields import BLANK
-from monitor.site.rules import PART_SECTIONS, broken_rules, section
-from monitor.site.schema import EVENT_MODELS, Site, model_of
+from monitor.site.included import Inclusion
+from monitor.site.rules import PART_SECTIONS, broken_rules, common_cause_faults, section
+from monitor.site.schema import EVENT_MODELS, IncludedGate, Site, model_of
 
 _MOST_PROBLEMS = 1000
 _EXPECTED = {
@@ -23,28 +26,57 @@ _EXPECTED = {
 }
 
 
-def parse_site(document: Document) -> Site:
+def parse_site(document: Document, included: Sequence[tuple[str, bytes]] = ()) -> Site:
     data = document.data
     if not isinstance(data, dict):
         message = "this is not a site file: it should start with `format: 1`. `riskmon init` writes an example."
         raise InputError(Problem(document.file, 1, message))
-    problems = [*document.problems, *(document.problem(*fault) for fault in broken_rules(data))]
-    parts = {id_: None for kind in PART_SECTIONS for id_ in section(data, kind)}
+    inclusion = Inclusion(data, _read_included(document, included))
+    model = inclusion.model
+    faults = [*broken_rules(inclusion.own), *inclusion.faults]
+    faults += common_cause_faults(data, section(data, "gates").keys() | model.gates.keys())
+    problems = [*document.problems, *(document.problem(*fault) for fault in faults)]
+    parts = {id_: None for kind in PART_SECTIONS for id_ in section(inclusion.joined, kind)} | dict.fromkeys(
+        model.gates
+    )
     groups = section(data, "management").get("groups")
     names = {
         "barrier, event or gate": parts if all(isinstance(data.get(k), dict | None) for k in PART_SECTIONS) else None,
         "group": groups or {} if isinstance(groups, dict | None) else None,
     }
     try:
-        site = Site.model_validate({**data, "defaults": with_shipped(data.get("defaults"))}, context=names)
+        site = Site.model_validate({**inclusion.joined, "defaults": with_shipped(data.get("defaults"))}, context=names)
     except ValidationError as error:
         problems += [document.problem(*_explain(each)) for each in error.errors()[:_MOST_PROBLEMS]]
+    gates = {}
+    for id_, added in inclusion.gates.items():
+        try:
+            gates[id_] = IncludedGate.model_validate(added, context=names)
+        except ValidationError as error:
+            place = ["events" if id_ in section(data, "events") else "gates", id_]
+            for each in error.errors():
+                location, message = _explain(each, IncludedGate) if each["loc"] else ([], _EXPECTED["dict_type"])
+                problems.append(document.problem([*place, *location], message))
     if problems:
         raise InputError(*sorted(set(problems)))
+    site.join(model, gates, inclusion.parts_under)
     return site
 
 
-def _explain(error: ErrorDetails) -> tuple[Location, str]:
+def _read_included(document: Document, files: Sequence[tuple[str, bytes]]) -> PsaModel:
+    """The site's references cannot be judged without these, so their faults are reported first."""
+    if not files:
+        return PsaModel()
+    from monitor.openpsa.reader import read_model
+
+    folder = PurePath(document.file).parent
+    try:
+        return read_model([(str(folder / name), content) for name, content in files])
+    except InputError as error:
+        raise InputError(*document.problems, *error.problems) from None
+
+
+def _explain(error: ErrorDetails, top: type[BaseModel] = Site) -> tuple[Location, str]:
     location = list(error["loc"])
     if location[-1] == "[key]" and error["type"] == "value_error":
         location.pop()
@@ -58,7 +90,7 @@ def _explain(error: ErrorDetails) -> tuple[Location, str]:
         case "missing":
             return parent, f"`{key}` is missing" + (f": a {model} event needs it." if model else ".")
         case "extra_forbidden":
-            holder = EVENT_MODELS[model] if model else _section_at(parent)
+            holder = EVENT_MODELS[model] if model else _section_at(top, parent)
             keys = [field.alias or name for name, field in holder.model_fields.items()]
             whose = f" for a {model} event" if model else ""
             advice = suggestion(str(key), keys)
@@ -76,9 +108,8 @@ def _explain(error: ErrorDetails) -> tuple[Location, str]:
             return location, _EXPECTED.get(other, error["msg"])
 
 
-def _section_at(location: Location) -> type[BaseModel]:
+def _section_at(holder: type[BaseModel], location: Location) -> type[BaseModel]:
     """The schema of the mapping at a place in the file."""
-    holder: type[BaseModel] = Site
     steps = iter(location)
     for step in steps:
         annotation = holder.model_fields[str(step)].annotation

@@ -3,7 +3,7 @@
 They look at the file as written, so that they are reported together with the faults in single values.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -16,6 +16,7 @@ from monitor.site.vocabulary import fold
 Faults = Iterator[tuple[Location, str]]
 
 PART_SECTIONS = ("barriers", "events", "gates")
+GATE_KEYS: tuple[str, ...] = ("gate", "and", "or", "not", "xor", "of")
 _OPERATORS = ("and", "or", "not", "xor", "atleast")
 _MOST_CYCLES = 20
 
@@ -28,7 +29,7 @@ def section(data: Any, *keys: str) -> dict[str, Any]:
 
 
 def broken_rules(data: dict[str, Any]) -> Faults:
-    yield from _clashing_ids([(kind, id_) for kind in PART_SECTIONS for id_ in section(data, kind)])
+    yield from _clashing_ids([(kind, id_) for kind in (*PART_SECTIONS, "common_cause") for id_ in section(data, kind)])
     yield from _clashing_ids([("management", "groups", id_) for id_ in section(data, "management", "groups")])
     yield from _clashing_ids([("bowties", id_) for id_ in section(data, "bowties")])
     for kind, rule in (("barriers", _barrier), ("gates", _gate), ("bowties", _bowtie)):
@@ -65,7 +66,7 @@ def _barrier(at: Location, barrier: dict[str, Any]) -> Faults:
     if ("rrf" in barrier) == ("gate" in barrier):
         yield at, "a barrier needs either an `rrf` or a `gate`, and not both."
     elif "gate" in barrier:
-        for key in barrier.keys() & {"population", "parameter"}:
+        for key in barrier.keys() & {"population", "parameter", "error_factor"}:
             yield (*at, key), "this applies only to a barrier with an `rrf`. Remove it."
 
 
@@ -117,14 +118,26 @@ def _bowtie(at: Location, bowtie: dict[str, Any]) -> Faults:
                 yield (*place, "threats", index), f"unknown threat '{threat_id}'. {suggestion(threat_id, threats)}"
 
 
+def common_cause_faults(data: dict[str, Any], gates: Container[str]) -> Faults:
+    """`gates` are the parts that have others under them."""
+    groups: dict[str, str] = {}
+    for id_, group in _entries(data, "common_cause"):
+        members = ids_in(group.get("members"))
+        if group.get("members") is not None and len(members) < 2:
+            yield ("common_cause", id_, "members"), "a group needs at least two members."
+        for index, member in enumerate(members):
+            place = ("common_cause", id_, "members", index)
+            if member in gates or "gate" in section(data, "barriers", member):
+                yield place, f"'{member}' is a gate. List the events under it instead."
+            elif member in groups:
+                yield place, f"'{member}' is already a member of '{groups[member]}', and can be so only once."
+            groups.setdefault(member, id_)
+
+
 def _cycles(data: dict[str, Any]) -> Faults:
     kinds = {id_: kind for kind in ("barriers", "gates") for id_ in section(data, kind)}
     inputs = {
-        id_: [
-            each
-            for key in ("gate", "and", "or", "not", "xor", "of")
-            for each in ids_in(section(data, kind, id_).get(key))
-        ]
+        id_: [each for key in GATE_KEYS for each in ids_in(section(data, kind, id_).get(key))]
         for id_, kind in kinds.items()
     }
     for _ in range(_MOST_CYCLES):

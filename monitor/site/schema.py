@@ -1,10 +1,12 @@
 """The keys of the site file. Rules that join several keys are in `rules`."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Discriminator, Field, PlainValidator, Tag
+from pydantic import AfterValidator, Discriminator, Field, PlainValidator, PrivateAttr, Tag
 
+from monitor.openpsa.model import PsaModel
 from monitor.site import units
 from monitor.site.defaults import Defaults, Parameter
 from monitor.site.feeds import Feed
@@ -30,6 +32,7 @@ from monitor.site.fields import (
     Section,
     SiteId,
     Tags,
+    Text,
     Words,
     Zone,
     between,
@@ -82,6 +85,7 @@ class Barrier(Part):
     cost: Positive | None = None
     parameter: Parameter = "Qo1"
     population: Count = 1
+    error_factor: Factor | None = None
 
     @property
     def inputs(self) -> list[str]:
@@ -115,8 +119,19 @@ class Gate(Part):
         return self.all_of or self.any_of or self.negated or self.xor or self.of
 
 
+class IncludedGate(Part):
+    """A gate of an included file, with what the site file adds to it."""
+
+    _below: list[str] = PrivateAttr([])
+
+    @property
+    def inputs(self) -> list[str]:
+        return self._below
+
+
 class Event(Part):
     model: str = "fixed"
+    error_factor: Factor | None = None
 
 
 class Fixed(Event):
@@ -173,9 +188,15 @@ AnyEvent = Annotated[
 ]
 
 
+class CommonCauseGroup(Named):
+    members: PartRefs
+    beta: Probability
+
+
 class Threat(Named):
     frequency: ManagedRate | None = None
     share: Number | None = None
+    error_factor: Factor | None = None
     barriers: PartRefs = []
     group: GroupRefs = []
 
@@ -221,12 +242,33 @@ class Site(Named):
     barriers: Annotated[dict[Id, Barrier], may_be_blank] = {}
     gates: Annotated[dict[Id, Gate], may_be_blank] = {}
     events: Annotated[dict[Id, AnyEvent], may_be_blank] = {}
+    include: Annotated[list[Text], listed] = []
+    common_cause: dict[Id, CommonCauseGroup] = {}
     bowties: dict[Id, Bowtie] = Field(min_length=1)
     feeds: Annotated[list[Feed], listed] = []
 
+    _included: PsaModel = PrivateAttr(default_factory=PsaModel)
+    _included_gates: dict[str, IncludedGate] = PrivateAttr({})
+
+    def join(self, model: PsaModel, gates: dict[str, IncludedGate], below: Callable[[str], list[str]]) -> None:
+        """Take in an included model. Only the parser calls this, before anything has read the site."""
+        self._included, self._included_gates = model, gates
+        for id_, gate in gates.items():
+            gate._below = below(id_)
+
+    @property
+    def included(self) -> PsaModel:
+        return self._included
+
     @cached_property
     def parts(self) -> dict[str, Part]:
-        return {**self.barriers, **self.events, **self.gates}
+        return {**self.barriers, **self.events, **self.gates, **self._included_gates}
+
+    @cached_property
+    def event_labels(self) -> list[str]:
+        """The names of the parts, and then of the common-cause groups."""
+        groups = [f"Common cause: {group.name or id_}" for id_, group in self.common_cause.items()]
+        return [*map(self.label, self.parts), *groups]
 
     @cached_property
     def threats(self) -> dict[tuple[str, str], Threat]:

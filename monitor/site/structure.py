@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from monitor.arrays import Ints
-from monitor.site.schema import Barrier, Site
+from monitor.site.schema import Barrier, IncludedGate, Site
 
 
 class Structure:
@@ -15,9 +15,12 @@ class Structure:
         self.parts = list(site.parts.values())
         self.number = {id_: number for number, id_ in enumerate(self.ids)}
         self.inputs = [[self.number[id_] for id_ in part.inputs] for part in self.parts]
-        self.is_leaf = np.array([not inputs for inputs in self.inputs], bool)
+        self.is_leaf = np.array([not part.inputs and not isinstance(part, IncludedGate) for part in self.parts], bool)
         self.population = np.array([p.population if isinstance(p, Barrier) else 1 for p in self.parts], np.int64)
         self.audit_every = np.array([part.audit_every or np.inf for part in self.parts], float)
+        self.members = np.array(
+            [self.number[id_] for each in site.common_cause.values() for id_ in each.members], np.int64
+        )
         groups = {id_: number for number, id_ in enumerate(site.management.groups)}
         self.part_groups = [sorted({groups[id_] for id_ in part.group}) for part in self.parts]
         self.threat_groups = [sorted({groups[id_] for id_ in threat.group}) for threat in site.threats.values()]

@@ -50,7 +50,7 @@ class Diary:
 
     def rows(self, kind: str) -> Iterator[Row]:
         """The oldest first, numbered, under the feed's own heading for ids."""
-        heading = next(feed for feed in self.site.feeds if feed.kind == kind).columns.get("id", "id")
+        (heading,) = next(feed for feed in self.site.feeds if feed.kind == kind).columns.get("id", ("id",))
         for number, (_, row) in enumerate(sorted(self._entries[kind], key=lambda entry: -entry[0]), 1):
             yield {heading: f"{_ID_PREFIXES[kind]}-{number:04}"} | row
 

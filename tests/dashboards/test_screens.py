@@ -90,7 +90,8 @@ def test_a_wrong_address_is_not_found(watching, tmp_path, address):
 def test_the_trend_exports_a_row_a_day_and_an_unknown_table_does_not(watching, tmp_path):
     client = create_app(watching(bare_site(tmp_path / "bare", "2025-06-29"))).test_client()
     assert client.get("/healthz").status_code == 200
-    assert client.get("/export/trend.csv?from=/sites/bare").text.splitlines() == [
+    lines = client.get("/export/trend.csv?from=/sites/bare").text.splitlines()
+    assert [line.rsplit(",", 2)[0] for line in lines] == [
         "\ufeffdate,operating_risk,peak,status",
         "2025-06-29,1.0,1.0,normal",
         "2025-06-30,1.0,1.0,normal",

@@ -33,7 +33,7 @@ def assert_agrees(site, day, expected):
     assert not list(differences(found, expected, found["operating_risk"], site.barriers(day)["cost"])), day
 
 
-@pytest.mark.parametrize("name", ["plain", "managed", "trees"])
+@pytest.mark.parametrize("name", ["plain", "managed", "trees", "common-cause"])
 def test_a_shared_site_gives_its_expected_figures(cases, name):
     site = riskmon.load(cases / "sites" / name)
     for day, expected in json.loads((cases / "sites" / name / "expected.json").read_text()).items():
@@ -44,7 +44,7 @@ def test_a_shared_site_gives_its_expected_figures(cases, name):
 def test_a_random_site_and_its_trend_agree_with_brute_force(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(timeline, "_CELLS_AT_ONCE", 1)  # many blocks, even for a small site
     monkeypatch.setattr(assessment, "_SCENARIOS_AT_ONCE", 2)
-    data, rows = random_site(seed)
+    data, rows = random_site(seed, common_cause=seed % 2 == 1)
     write_site(tmp_path, data, rows)
     site, days = riskmon.load(tmp_path), interesting_dates(data, rows, 4)
     trend = site.trend(max(days))
@@ -58,7 +58,7 @@ def test_a_random_site_and_its_trend_agree_with_brute_force(tmp_path, monkeypatc
 
 @pytest.mark.parametrize("seed", SEEDS[::8])
 def test_the_order_of_rows_and_the_size_of_blocks_change_no_digit(tmp_path, monkeypatch, seed):
-    data, rows = random_site(seed)
+    data, rows = random_site(seed, common_cause=seed % 2 == 1)
     last = max(interesting_dates(data, rows))
     write_site(tmp_path, data, rows)
     before = riskmon.load(tmp_path)

@@ -1,0 +1,43 @@
+"""Which events today's risk turns on, and the likeliest ways to a loss of containment."""
+
+import numpy as np
+import pandas as pd
+
+from monitor.logic.budget import Budget
+from monitor.logic.cutsets import cut_sets
+from monitor.logic.importance import importance
+from monitor.risk.assessment import Assessment
+
+_SPARE_TIME = Budget(nodes=4_000_000, seconds=10)
+
+
+def event_importance(now: Assessment) -> pd.DataFrame:
+    """A row for each event, barrier with an RRF and common-cause group, the highest Fussell-Vesely first.
+
+    For a member of a group, it is the member's failing by itself that is measured.
+    """
+    model, site = now.model, now.model.site
+    rows = np.flatnonzero(np.append(model.structure.is_leaf, np.ones(len(site.common_cause), bool)))
+    probability, slopes = now.slopes(now.inputs)
+    table = {"name": np.array(site.event_labels, object)[rows], "probability": probability[rows]}
+    table |= importance(probability[rows], now.risk, slopes[rows])
+    ids = pd.Index(np.array([*site.parts, *site.common_cause], object)[rows], name="id")
+    return pd.DataFrame(table, index=ids).sort_values(["fussell_vesely", "raw"], ascending=False, kind="stable")
+
+
+def likeliest_cut_sets(now: Assessment, most: int) -> pd.DataFrame:
+    """Each is a threat, and the numbers of events whose failing lets it through. Raises TooLargeError."""
+    model = now.model
+    inputs = model.common_cause.split(now.inputs[:, None])[:, 0]
+    formulas, threats = model.logic.formulas.copy(), list(model.site.threats)
+    loc, frequency = now.outputs[model.layout.threats], inputs[model.layout.threat_inputs]
+    found: list[tuple[float, str, str, tuple[int, ...]]] = []
+    for threat in np.argsort(-loc, kind="stable"):
+        if len(found) == most and loc[threat] <= found[-1][0]:  # no cut set is more frequent than its threat's LOC
+            break
+        breach = formulas.all_of(model.logic.breaches[threats[threat]])
+        top = cut_sets(formulas, breach, inputs, most, _SPARE_TIME).top
+        bowtie, id_ = threats[threat]
+        found += [(frequency[threat] * p, bowtie, id_, events) for p, events in top if frequency[threat] * p > 0]
+        found = sorted(found, key=lambda each: -each[0])[:most]
+    return pd.DataFrame(found, columns=["frequency", "bowtie", "threat", "events"])

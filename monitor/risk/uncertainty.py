@@ -1,0 +1,63 @@
+"""How uncertain risk is, given how uncertain the study's own data are."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Array
+from monitor.logic.sampling import standard_normal
+from monitor.risk.assessment import Assessment
+from monitor.risk.formulas import lognormal_factor
+from monitor.risk.inputs import circuit_inputs
+from monitor.risk.model import Model
+
+DRAWS = 400
+
+_CELLS_AT_ONCE, _CELLS_IN_ALL = 2_000_000, 12_000_000
+_STEPS_WORTH_A_CELL = 50
+_FEWEST_DAYS = 8
+
+
+def draw_factors(model: Model, draws: int) -> Array:
+    """[part and then threat, draw]: what each design probability and frequency is multiplied by."""
+    site = model.site
+    things = [*site.parts.items(), *(("/".join(key), threat) for key, threat in site.threats.items())]
+    written = [getattr(thing, "error_factor", None) for _, thing in things]
+    error_factors = np.array([each or site.defaults.error_factor for each in written])
+    factors = lognormal_factor(standard_normal([id_ for id_, _ in things], draws), error_factors[:, None])
+    # An included event that has a deviate of its own keeps it.
+    events = site.included.events
+    rows = [
+        row
+        for row, (id_, _) in enumerate(things)
+        if id_ in events and events[id_].uncertain and events[id_].probability and not written[row]
+    ]
+    if ids := [things[row][0] for row in rows]:
+        factors[rows] = site.included.sample(ids, draws) / [[events[id_].probability] for id_ in ids]
+    return factors
+
+
+def band(now: Assessment, draws: int = DRAWS) -> pd.DataFrame:
+    """The 5th and 95th percentiles of each day's closing risk, by day number. The same draws serve every day.
+
+    On a large site they are drawn for evenly spaced days, and their ratio to the point value is interpolated between.
+    """
+    model, series = now.model, now.trend
+    cells = draws * (model.circuit.input_count + len(model.circuit.steps) // _STEPS_WORTH_A_CELL)
+    days = series.distinct_days
+    chosen = np.unique(
+        np.linspace(len(days) - 1, 0, min(len(days), max(_FEWEST_DAYS, _CELLS_IN_ALL // cells))).astype(int)
+    )
+    factors = draw_factors(model, draws)
+    percentiles = []
+    for block in np.array_split(chosen, min(len(chosen), math.ceil(len(chosen) * cells / _CELLS_AT_ONCE))):
+        conditions, quality = now.timeline.at_close_of(days[block])
+        each = np.repeat(np.arange(len(block)), draws)
+        quality = quality[:, :, conditions.day_of_moment[each]]
+        risk = model.risk(circuit_inputs(model, conditions.at(each), quality, np.tile(factors, len(block))))
+        percentiles.append(np.percentile(risk.reshape(len(block), draws), [5, 95], axis=1))
+    point = series.last[0]
+    ratios = np.concatenate(percentiles, axis=1) / np.where(point[chosen] > 0, point[chosen], 1)
+    low, high = (point * np.interp(days, days[chosen], each) for each in ratios)
+    return pd.DataFrame({"low": low, "high": high}, index=days)

@@ -1,0 +1,21 @@
+"""`riskmon export`: a site as an Open-PSA model."""
+
+import sys
+from pathlib import Path
+
+from monitor.caveats import caveats
+from monitor.folder import load_model, site_folder
+from monitor.risk.export import to_open_psa
+from riskmon.commands.output import warn
+from riskmon.site import read_site, snapshot_on
+
+
+def export(site: Path, on: str | None, baseline: bool) -> None:
+    if baseline:
+        model = load_model(site_folder(site))
+        scenario = model.baseline_inputs
+    else:
+        snapshot = snapshot_on(*read_site(site, None), on)
+        model, scenario = snapshot.results.model, snapshot.results.now.inputs
+        warn(caveat.text for caveat in caveats(snapshot) if caveat.serious)
+    sys.stdout.buffer.write(to_open_psa(model, scenario))
