@@ -17,7 +17,7 @@ _MORE = re.compile(
 _TOTAL = re.compile(r"(^|\.)(_*count|total_?(count|size|rows|records|results|items|elements|entries)?)$", re.IGNORECASE)
 _PAGES = re.compile(r"(^|\.)(total_?pages|page_?count|last_?page)$", re.IGNORECASE)
 _ERROR = re.compile(r"(oslc:)?errors?(\.|$)", re.IGNORECASE)
-_NO = (None, False, "", "0", "false", [])
+_NO: tuple[object, ...] = (None, False, "", "0", "false", [])
 
 
 def envelope_of(document: Any, records: list[Any]) -> Envelope:

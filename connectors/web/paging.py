@@ -67,7 +67,7 @@ def _read(service: Service, expected: Expected, secrets: Secrets, deadline: Dead
     paging, tally = service.pages, _Tally(service.pages)
     counted = bool(paging.page or paging.offset)
     url = _counted_url(service, tally) if counted else service.url
-    visited = set()
+    visited: set[str] = set()
     with closing(Session(service, secrets, deadline)) as session:
         session.sign_in()
         while url not in visited and len(visited) < MOST_PAGES:
@@ -97,7 +97,8 @@ def _counted_url(service: Service, tally: _Tally) -> str:
 
 def _link_header(answer: Answer) -> str:
     """httpx's own reading cuts a link at a semicolon, which SAP's paths hold."""
-    for entry in answer.response.headers.get("Link", "").split("<")[1:]:
+    header: str = answer.response.headers.get("Link", "")
+    for entry in header.split("<")[1:]:
         link, _, about = entry.partition(">")
         for name, _, value in (setting.partition("=") for setting in about.lower().split(";")):
             if name.strip() == "rel" and "next" in value.strip("\"', ").split():

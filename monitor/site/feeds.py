@@ -32,7 +32,7 @@ def _flag(text: object) -> bool:
 def _headers(written: object) -> tuple[str, ...]:
     if written == "":
         return ()
-    headers = written if isinstance(written, list) else [written]
+    headers: list[Any] = written if isinstance(written, list) else [written]
     if not 0 < len(headers) <= 2 or not all(isinstance(each, str | None) for each in headers):
         raise ValueError("give one header, or two to join, as in [Date, Time].")
     if not all(each and each.strip() for each in headers):
