@@ -34,9 +34,9 @@ def measure(*arguments: object) -> tuple[Cost, str]:
     return Cost(time.perf_counter() - began, megabytes), output
 
 
-def report(what: str, figure: float, unit: str, goal: float | None = None) -> bool:
+def report(what: str, figure: float, unit: str, goal: float | None = None, *, at_least: bool = False) -> bool:
     """Print a figure beside its goal, if it has one, and say whether it is met."""
-    met = goal is None or figure <= goal
+    met = goal is None or (figure >= goal if at_least else figure <= goal)
     verdict = "" if goal is None else f"goal {goal:g} {unit}: {'met' if met else 'MISSED'}"
     print(f"{what:<42}{figure:>9.2f} {unit:<4}{verdict}".rstrip(), flush=True)
     return met

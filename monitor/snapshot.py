@@ -58,7 +58,7 @@ class Results:
 
     def __init__(self, model: Model, evidence: Evidence, moment: float) -> None:
         self.model, self.site, self.evidence = model, model.site, evidence
-        self.now = Assessment(model, evidence, moment)
+        self.now = Assessment.at(model, evidence, moment)
         self.day = date.fromordinal(self.now.history.today)
 
     @cached_property

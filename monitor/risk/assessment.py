@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -19,15 +20,19 @@ _ROUNDING = 1e-13
 
 
 class Assessment:
-    def __init__(self, model: Model, evidence: Evidence, moment: float) -> None:
-        self.model = model
-        self.history = History(evidence, moment)
-        self.timeline = Timeline(model, self.history, min(self.history.today, model.site.start.toordinal()))
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline, self.history = timeline, timeline.history
+        self.model = model = timeline.model
         self.conditions, self.quality = self.timeline.present()
         self.inputs = circuit_inputs(model, self.conditions, self.quality)[:, 0]
         self.outputs = model.evaluate(self.inputs[:, None])[:, 0]
         self.risk = float(self.outputs[model.layout.risk[0]])
         self.status = status(self.risk, model.limits)
+
+    @classmethod
+    def at(cls, model: Model, evidence: Evidence, moment: float) -> Self:
+        history = History(evidence, moment)
+        return cls(Timeline(model, history, min(history.today, model.site.start.toordinal())))
 
     @cached_property
     def trend(self) -> Series:
