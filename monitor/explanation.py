@@ -19,7 +19,7 @@ WHO_ACTS = {
 
 @dataclass(frozen=True)
 class Cause:
-    sort: str  # part, group or threat
+    sort: str  # part, group, threat or activity
     id: str
     name: str
     detail: str
@@ -49,6 +49,8 @@ def causes(results: Results, most: int) -> list[Cause]:
             name, detail = site.label(id_), "; ".join(troubles(results, id_))
         elif sort == "group":
             name, detail = f"Management: {site.management.groups[id_].name or id_}", _weakest_box(results, id_)
+        elif sort == "activity":
+            name, detail = site.activities[id_].name or id_, "under way"
         else:
             key = tuple(id_.split("/"))
             incidents = wording.count(results.now.conditions.incidents[list(site.threats).index(key), 0], "incident")
@@ -92,6 +94,11 @@ def troubles(results: Results, id_: str) -> list[str]:
         found.append(f"last audit scored {wording.percent(score)}")
     if days := conditions.audit_overdue[leaves].max():
         found.append(f"audit {wording.count(np.ceil(days), 'day')} overdue")
+    for (activity, each), raises, active in zip(
+        results.site.activities.items(), results.model.raises, conditions.active, strict=True
+    ):
+        if active[0] and not raises.keys().isdisjoint(leaves.tolist()):
+            found.append(f"more likely to fail during {each.name or activity}")
     if not found and results.now.effectiveness[part] < 1 - 1e-9:
         found.append("weakened by the state of management")
     return found

@@ -26,7 +26,8 @@ def rows_about_part(results: Results, id_: str) -> pd.DataFrame:
     for other in structure.bottom_up:
         above[other] |= any(above[each] for each in structure.inputs[other])
     chosen = {}
-    for kind, records in evidence.records.items():
+    for kind in _DATE_COLUMN:
+        records = evidence.records[kind]
         row, subject = records.hits
         reaches = related | above if kind in ("audits", "inspections") else related
         chosen[kind] = np.bincount(row[reaches[evidence.part_of_subject[subject]]], minlength=len(records.rows)) > 0

@@ -61,6 +61,8 @@ def _cause_url(view: View, cause: Cause) -> str:
         return view.url("barriers", id=cause.id)
     if cause.sort == "group":
         return view.url("management", group=cause.id)
+    if cause.sort == "activity":
+        return view.url("data")
     bowtie, _, threat = cause.id.partition("/")
     return view.url("bowtie", bowtie=bowtie, threat=threat)
 

@@ -30,20 +30,20 @@ class Conditions:
     failed: Flags  # [member of a common-cause group, moment]: it or an item of it, as against impaired
     items: dict[int, Items]
     incidents: Array  # [threat, day]: tier 1 and 2, within the window
+    active: Flags  # [activity, moment]
 
     def at(self, moments: Ints) -> "Conditions":
         """The conditions at some of these moments, each with a day of its own."""
         days = self.day_of_moment[moments]
         daily = (self.score[:, days], self.audit_overdue[:, days], self.work_overdue[:, days])
         items = {part: Items(each.overdue[:, days], each.out[:, moments]) for part, each in self.items.items()}
-        return Conditions(
-            np.arange(len(days)), *daily, self.out[:, moments], self.failed[:, moments], items, self.incidents[:, days]
-        )
+        timed = (self.out[:, moments], self.failed[:, moments])
+        return Conditions(np.arange(len(days)), *daily, *timed, items, self.incidents[:, days], self.active[:, moments])
 
 
 def conditions(history: History, structure: Structure, moments: Array, days: Ints) -> Conditions:
     """`moments` are in order, and `days` gives the day of each."""
-    span = np.arange(days[0], days[-1] + 1)
+    span, day_of_moment = np.unique(days, return_inverse=True)
     part_count = len(structure.parts)
     late, outages = history.late_work, history.outages
     is_late = (late.due < span[-1]) & (late.done > span[0])
@@ -82,22 +82,28 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
         own = part_count + np.flatnonzero(item_owners == part)
         items[part] = Items(overdue[own], out[own])
     incidents = _incidents(history, len(structure.threat_groups), span)
-    return Conditions(days - days[0], score, audit_overdue, work_overdue, out[:part_count], failed, items, incidents)
+    _, activity, *interval = history.activities
+    first, after = np.searchsorted(moments, interval)
+    active = covering(activity, first, after, (len(history.evidence.site.activities), len(moments))) > 0
+    return Conditions(
+        day_of_moment, score, audit_overdue, work_overdue, out[:part_count], failed, items, incidents, active
+    )
 
 
 def covering(rows: Ints, first: Ints, after: Ints, shape: tuple[int, int]) -> np.ndarray:
     """How many of the intervals [first, after) cover each column of each row."""
-    changes = np.zeros((shape[0], shape[1] + 1), np.int32)
-    first = np.clip(first, 0, shape[1])
-    np.add.at(changes, (rows, first), 1)
-    np.add.at(changes, (rows, np.clip(after, first, shape[1])), -1)
+    width, first = shape[1] + 1, np.clip(first, 0, shape[1])
+    ends = rows * width + np.clip(after, first, shape[1])
+    changes = np.zeros((shape[0], width), np.int32)
+    np.add.at(changes.ravel(), rows * width + first, np.int32(1))
+    np.add.at(changes.ravel(), ends, np.int32(-1))
     return np.cumsum(changes[:, :-1], axis=1, dtype=np.int32)
 
 
 def _days_overdue(rows: Ints, due: Ints, done: Ints, row_count: int, span: Ints) -> Array:
     """Each inspection is entered on its last open day, and the earliest due date is then carried backwards."""
     oldest = np.full((row_count, len(span)), NEVER, np.int64)
-    np.minimum.at(oldest, (rows, np.minimum(done - 1, span[-1]) - span[0]), due)
+    np.minimum.at(oldest, (rows, np.searchsorted(span, done) - 1), due)
     oldest = np.minimum.accumulate(oldest[:, ::-1], axis=1)[:, ::-1]
     return np.asarray(np.maximum(span - oldest, 0), float)
 
@@ -118,6 +124,7 @@ def _incidents(history: History, threat_count: int, span: Ints) -> Array:
     incidents = history.evidence.records["incidents"]
     threat = incidents.numbers["threat"].astype(np.int64)
     counted = history.happened & (threat >= 0) & np.isin(incidents.text("tier"), ["1", "2"])
-    first = incidents.days["date"][counted] - span[0]
+    day = incidents.days["date"][counted]
     window = int(np.ceil(history.evidence.site.defaults.incident_window))
-    return covering(threat[counted], first, first + window, (threat_count, len(span))).astype(float)
+    first, after = np.searchsorted(span, [day, day + window])
+    return covering(threat[counted], first, after, (threat_count, len(span))).astype(float)

@@ -57,6 +57,18 @@ class History:
         self.late_work = self._late_work(inspections)
         self.outages = self._outages()
 
+    @property
+    def activities(self) -> tuple[Ints, Ints, Array, Array]:
+        """The row, activity, start and end of each that has begun."""
+        records = self.evidence.records["activities"]
+        row = np.flatnonzero(records.usable & (records.instants["start"] <= self.moment))
+        return (
+            row,
+            records.numbers["activity"][row].astype(np.int64),
+            records.instants["start"][row],
+            records.instants["end"][row],
+        )
+
     def _scores(self, audits: Records) -> Scores:
         row, subject = audits.hits_among(self.audited & (audits.numbers["weight"] > 0))
         weight, fraction = audits.numbers["weight"][row], audits.numbers["fraction"][row]

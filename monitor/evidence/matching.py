@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from copy import copy
 from fnmatch import translate
 
 from monitor.errors import suggestion
@@ -61,6 +62,7 @@ class Matcher:
         self.parts = Names("target", (([id_], part.name) for id_, part in site.parts.items()))
         self.threats = Names("threat", (([f"{b}/{t}", t], threat.name) for (b, t), threat in site.threats.items()))
         self.groups = Names("group", (([id_], group.name) for id_, group in site.management.groups.items()))
+        self.activities = Names("activity", (([id_], each.name) for id_, each in site.activities.items()))
         self.part_of_subject = list(range(len(site.parts)))
         self._subjects: dict[str, list[int]] = {}
         # Patterns are filed under their text before any wildcard, so that a tag is tried against few of them.
@@ -70,6 +72,12 @@ class Matcher:
                 pattern = re.compile(f"{re.escape(tag)}\\Z|{translate(tag)}")
                 self._patterns[_WILDCARD.split(tag)[0]].append((number, pattern))
         self._prefix_lengths = sorted(set(map(len, self._patterns)))
+
+    def copy(self) -> "Matcher":
+        """One that can meet new tags without changing this one."""
+        other = copy(self)
+        other.part_of_subject, other._subjects = self.part_of_subject.copy(), self._subjects.copy()
+        return other
 
     def subjects(self, target: str) -> list[int]:
         """The subjects that a target names: none if it is unmapped."""

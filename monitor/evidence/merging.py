@@ -16,8 +16,9 @@ _MATTER = {
     "inspections": ("target", "due"),
     "incidents": ("date", "title"),
     "impairments": ("target", "start"),
+    "activities": ("activity", "start"),
 }
-_LATER_FILE_REPLACES = ("inspections", "impairments")
+_LATER_FILE_REPLACES = ("inspections", "impairments", "activities")
 
 
 def row_keys(kind: str, rows: pd.DataFrame) -> Texts:

@@ -29,7 +29,7 @@ from monitor.site.feeds import Feed
 from monitor.site.schema import Site
 from monitor.site.vocabulary import COLUMNS, REQUIRED_COLUMNS, fold, fold_word
 
-_PLAIN_TEXT = ("id", "element", "auditor", "title", "reason")
+_PLAIN_TEXT = ("id", "element", "auditor", "title", "reason", "cost")
 _LONGEST_SHOWN = 1000
 _IF_ABSENT = {
     "done": "every inspection counts as open",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -64,9 +65,19 @@ class Evidence:
     def __init__(self, site: Site, rows: Mapping[str, pd.DataFrame]) -> None:
         self.site = site
         self.calendar = Calendar(site.timezone)
-        self._matcher = Matcher(site)
+        self.matcher = Matcher(site)
         self.records = {kind: self._interpret(kind, rows.get(kind, no_rows(kind))) for kind in COLUMNS}
-        self.part_of_subject = np.array(self._matcher.part_of_subject, np.int64)
+
+    @cached_property
+    def part_of_subject(self) -> Ints:
+        return np.array(self.matcher.part_of_subject, np.int64)
+
+    def with_rows(self, rows: Mapping[str, pd.DataFrame]) -> "Evidence":
+        """The same evidence, but for the rows of these kinds."""
+        other = Evidence.__new__(Evidence)
+        other.site, other.calendar, other.matcher = self.site, self.calendar, self.matcher.copy()
+        other.records = self.records | {kind: other._interpret(kind, each) for kind, each in rows.items()}
+        return other
 
     def _interpret(self, kind: str, rows: pd.DataFrame) -> Records:
         none = np.zeros(0, np.int64)
@@ -80,8 +91,11 @@ class Evidence:
         else:
             self._interval(records, "start", "end")
         if "group" in rows and self.site.management.groups:
-            records.group = _looked_up(records, "group", self._matcher.groups.require)
-        self._targets(records, must_match=kind != "inspections")
+            records.group = _looked_up(records, "group", self.matcher.groups.require)
+        if kind == "activities":
+            records.numbers["activity"] = _looked_up(records, "activity", self.matcher.activities.require)
+        else:
+            self._targets(records, must_match=kind != "inspections")
         return records
 
     def _audits(self, records: Records) -> None:
@@ -125,7 +139,7 @@ class Evidence:
 
     def _incidents(self, records: Records) -> None:
         self._interval(records, "date", "restored")
-        records.numbers["threat"] = _looked_up(records, "threat", self._matcher.threats.require)
+        records.numbers["threat"] = _looked_up(records, "threat", self.matcher.threats.require)
 
     def _time(self, records: Records, column: str) -> None:
         records.days[column] = each_distinct(records.text(column), self.calendar.day_in, np.int64)
@@ -147,9 +161,9 @@ class Evidence:
         faults = np.full(len(distinct), "", object)
         for code in np.argsort(distinct):  # sorted, so that items are numbered alike whatever the order of rows
             try:
-                subjects[code] = self._matcher.subjects(distinct[code])
+                subjects[code] = self.matcher.subjects(distinct[code])
                 if must_match and distinct[code] and not subjects[code]:
-                    faults[code] = self._matcher.parts.unknown(distinct[code])
+                    faults[code] = self.matcher.parts.unknown(distinct[code])
             except ValueError as error:
                 faults[code] = f"target: {error}"
         np.copyto(records.causes, faults[codes], where=records.usable)

@@ -59,7 +59,7 @@ class Diagrams:
                 furthest = max(furthest, built)
                 if result:
                     finished.append((result.function.node_count(), len(finished), result, order))
-                    if finished[-1][0] < _SMALL_ENOUGH or room != _TRIAL_NODES[0]:
+                    if min(finished)[0] < _SMALL_ENOUGH * 4 ** (len(attempts) - 1) or room != _TRIAL_NODES[0]:
                         break
             if finished:
                 _, _, (function, negated), order = min(finished)

@@ -24,9 +24,14 @@ class Orders:
             self._below[node], self._support[node] = below, support
         uses = Counter(each for below in self._below.values() for each in below)
         size = {node: support.bit_count() for node, support in self._support.items()}
+        weight = dict.fromkeys(self._below, 0.0) | {root: 1.0}
+        for node, below in reversed(self._below.items()):
+            for each in below:
+                weight[each] += weight[node] / len(below)
         self.rules: list[Rule] = [
             lambda node, new: (new, -uses[node]),  # what adds the fewest variables
-            lambda node, new: (new / size[node], -uses[node], -size[node]),  # what is most nearly placed
+            lambda node, new: (new / size[node] / (uses[node] or 1), -size[node]),  # most used, and most nearly placed
+            lambda node, _: (-weight[node],),  # what gets the most of a weight that each gate shares out downwards
             lambda node, _: (-size[node], -uses[node]),  # the largest
         ]
 

@@ -92,6 +92,8 @@ HEADERS = {
         "group": _GROUP,
     },
 }
+HEADERS["activities"] = {name: HEADERS["impairments"][name] for name in ("id", "start", "end")}
+HEADERS["activities"]["activity"] = _keys("activity, activity type, type of work, tätigkeit")
 TIMES = {
     "start": _keys("start time, time from, time applied, malfunction start time, auztv, startzeit, beginnzeit"),
     "end": _keys("end time, time to, time removed, malfunction end time, auztb, endzeit"),

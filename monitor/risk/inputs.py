@@ -34,9 +34,16 @@ def circuit_inputs(model: Model, conditions: Conditions, quality: Array, factors
     raised = incident_factor(conditions.incidents, baseline_loc, defaults.incident_window, defaults.incident_prior)
     inputs = np.take(model.inputs(daily, frequency * raised), columns, axis=1)
 
+    boosts = _boosts(model, conditions)
+    for row, boost in boosts.items():
+        inputs[row] = np.minimum(inputs[row] * boost, 1 if row < len(daily) else np.inf)
+    inputs[common.intact] = inputs[common.members]
+
     for part, items in conditions.items.items():
         decay = overdue_decay(np.maximum(items.overdue, overdue[part]), defaults.half_life)
-        item_pfd = degraded_pfd(design_pfd[part], undecayed[part] * decay)[:, columns]
+        item_pfd = np.minimum(
+            degraded_pfd(design_pfd[part], undecayed[part] * decay)[:, columns] * boosts.get(part, 1), 1
+        )
         population = model.structure.population[part]
         if (member := common.position.get(part)) is not None:
             inputs[common.intact[member]] = _mean_of_worst(item_pfd, inputs[part], population)
@@ -46,6 +53,15 @@ def circuit_inputs(model: Model, conditions: Conditions, quality: Array, factors
     inputs[common.share_out] = np.maximum(inputs[common.share_out], conditions.out[common.members])
     inputs[common.failed] = conditions.failed
     return inputs
+
+
+def _boosts(model: Model, conditions: Conditions) -> dict[int, Array]:
+    """What activities multiply each input by, at each moment."""
+    boosts: dict[int, Array] = {}
+    for raises, active in zip(model.raises, conditions.active, strict=True):
+        for row, factor in raises.items() if active.any() else ():
+            boosts[row] = boosts.get(row, 1) * np.where(active, factor, 1.0)
+    return boosts
 
 
 def restored(conditions: Conditions) -> Conditions:

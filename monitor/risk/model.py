@@ -39,6 +39,15 @@ class Model:
             place = (kinds[0], error.gate) if kinds else ("include" if site.include else "gates",)
             raise InputError(self._document.problem(place, str(error))) from None
         self.common_cause = CommonCause(site, self.structure, self.circuit.input_count)
+        rows = self.structure.number | {
+            name: row
+            for row, key in enumerate(site.threats, self.layout.threat_inputs.start)
+            for name in ("/".join(key), key[1])
+        }
+        # For each activity, the inputs that it multiplies.
+        self.raises = [
+            {rows[name]: factor for name, factor in each.raises.items()} for each in site.activities.values()
+        ]
         self._problems: list[Problem] = []
 
         # Calibration starts from a frequency of 1 for each share, and a probability of 1 for each stated frequency.

@@ -1,5 +1,7 @@
 """Which barrier to improve first (Emery, Table 3), and what holds risk above its baseline."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -44,7 +46,7 @@ def rank_barriers(now: Assessment) -> pd.DataFrame:
 
 
 def drivers(now: Assessment) -> pd.DataFrame:
-    """What each part of the bow-ties, each group and each threat's incidents add to risk, the largest first.
+    """What each part of the bow-ties, each group, each threat's incidents and each activity add to risk, the largest first.
 
     `excess` is the risk that would go if that alone were put right. Causes overlap, so these do not add up.
     """
@@ -59,17 +61,27 @@ def drivers(now: Assessment) -> pd.DataFrame:
     for group in range(len(groups)):
         quality[group, :, group] = np.maximum(quality[group, :, group], 0)
 
-    no_incidents = now.inputs.copy()
-    no_incidents[model.layout.threat_inputs] = model.frequencies.at(now.quality)[:, 0]
+    conditions = now.conditions
+    no_incidents = circuit_inputs(model, replace(conditions, incidents=0 * conditions.incidents), now.quality)[:, 0]
     raised = np.flatnonzero(no_incidents < now.inputs)
     threat_risk = now.risk_with([(np.array([row]), no_incidents) for row in raised])
     threats = np.array(["/".join(key) for key in site.threats], object)[raised - model.layout.threat_inputs.start]
 
+    ongoing = np.flatnonzero(conditions.active[:, 0])
+    each_stopped = replace(
+        conditions.at(0 * ongoing), active=conditions.active & (np.arange(len(conditions.active))[:, None] != ongoing)
+    )
+    activity_risk = model.risk(circuit_inputs(model, each_stopped, now.quality[:, :, 0 * ongoing]))
+    activities = np.array(list(site.activities), object)[ongoing]
+
     table = pd.DataFrame(
         {
-            "sort": ["part"] * len(listed) + ["group"] * len(groups) + ["threat"] * len(threats),
-            "id": [*listed, *groups, *threats],
-            "excess": now.risk - np.concatenate([part_risk, now.risk_under(quality), threat_risk]),
+            "sort": ["part"] * len(listed)
+            + ["group"] * len(groups)
+            + ["threat"] * len(threats)
+            + ["activity"] * len(activities),
+            "id": [*listed, *groups, *threats, *activities],
+            "excess": now.risk - np.concatenate([part_risk, now.risk_under(quality), threat_risk, activity_risk]),
         }
     )
     return table[table["excess"] > 0].sort_values("excess", ascending=False, kind="stable", ignore_index=True)

@@ -1,4 +1,4 @@
-"""Risk through time. It is a step function: it moves only when a day turns, or an outage starts or ends."""
+"""Risk through time. It is a step function: it moves only when a day turns, or an outage or activity starts or ends."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -50,7 +50,7 @@ class Timeline:
         self.management = trajectory(history, model.structure, model.boxes, first_day)
         self.quality = model.boxes.quality(self.management.states).transpose(1, 2, 0)
         midnights = history.evidence.calendar.starts_of(np.arange(first_day, history.today + 1))
-        changes = np.concatenate([history.outages.start, history.outages.end])
+        changes = np.concatenate([history.outages.start, history.outages.end, *history.activities[2:]])
         self._moments = np.union1d(midnights, changes[(changes > midnights[0]) & (changes <= history.moment)])
         self._days = first_day + np.searchsorted(midnights, self._moments, side="right") - 1
 
@@ -71,8 +71,11 @@ class Timeline:
     def at_close_of(self, days: Ints) -> tuple[Conditions, Array]:
         return self._state(np.searchsorted(self._days, days, side="right") - 1)
 
+    def state_at(self, moments: Array) -> tuple[Conditions, Array]:
+        """The conditions at some moments, in order, and the quality of management on each of their days."""
+        return self._state(np.searchsorted(self._moments, moments, side="right") - 1)
+
     def _state(self, block: slice | Ints) -> tuple[Conditions, Array]:
         days = self._days[block]
-        first, last = days[[0, -1]] - self.management.first_day
         found = conditions(self.history, self.model.structure, self._moments[block], days)
-        return found, self.quality[:, :, first : last + 1]
+        return found, self.quality[:, :, np.unique(days) - self.management.first_day]

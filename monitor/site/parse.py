@@ -13,7 +13,7 @@ from monitor.site.defaults import with_shipped
 from monitor.site.document import Document, Location
 from monitor.site.fields import BLANK
 from monitor.site.included import Inclusion
-from monitor.site.rules import PART_SECTIONS, broken_rules, common_cause_faults, section
+from monitor.site.rules import PART_SECTIONS, activity_faults, broken_rules, common_cause_faults, section
 from monitor.site.schema import EVENT_MODELS, IncludedGate, Site, model_of
 
 _MOST_PROBLEMS = 1000
@@ -35,6 +35,8 @@ def parse_site(document: Document, included: Sequence[tuple[str, bytes]] = ()) -
     model = inclusion.model
     faults = [*broken_rules(inclusion.own), *inclusion.faults]
     faults += common_cause_faults(data, section(data, "gates").keys() | model.gates.keys())
+    rated = [id_ for id_, barrier in section(data, "barriers").items() if "gate" not in section(barrier)]
+    faults += activity_faults(data, [*rated, *section(inclusion.joined, "events")])
     problems = [*document.problems, *(document.problem(*fault) for fault in faults)]
     parts = {id_: None for kind in PART_SECTIONS for id_ in section(inclusion.joined, kind)} | dict.fromkeys(
         model.gates

@@ -3,7 +3,8 @@
 They look at the file as written, so that they are reported together with the faults in single values.
 """
 
-from collections.abc import Container, Iterator
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -132,6 +133,22 @@ def common_cause_faults(data: dict[str, Any], gates: Container[str]) -> Faults:
             elif member in groups:
                 yield place, f"'{member}' is already a member of '{groups[member]}', and can be so only once."
             groups.setdefault(member, id_)
+
+
+def activity_faults(data: dict[str, Any], leaves: Iterable[str]) -> Faults:
+    """`leaves` are the events, and the barriers with an RRF."""
+    yield from _clashing_ids([("activities", id_) for id_ in section(data, "activities")])
+    threats = [
+        (bowtie, id_) for bowtie in section(data, "bowties") for id_ in section(data, "bowties", bowtie, "threats")
+    ]
+    meanings = Counter([*leaves, *(id_ for _, id_ in threats), *map("/".join, threats)])
+    for id_, activity in _entries(data, "activities"):
+        for name in section(activity, "raises"):
+            place = ("activities", id_, "raises", name)
+            if not meanings[name]:
+                yield place, f"'{name}' is no threat, event or barrier with an `rrf`. {suggestion(name, meanings)}"
+            elif meanings[name] > 1:
+                yield place, f"'{name}' names {meanings[name]} things. Write a threat as bowtie/{name}, or rename one."
 
 
 def _cycles(data: dict[str, Any]) -> Faults:

@@ -193,6 +193,10 @@ class CommonCauseGroup(Named):
     beta: Probability
 
 
+class Activity(Named):
+    raises: dict[str, Factor] = Field(min_length=1)
+
+
 class Threat(Named):
     frequency: ManagedRate | None = None
     share: Number | None = None
@@ -244,6 +248,7 @@ class Site(Named):
     events: Annotated[dict[Id, AnyEvent], may_be_blank] = {}
     include: Annotated[list[Text], listed] = []
     common_cause: dict[Id, CommonCauseGroup] = {}
+    activities: dict[Id, Activity] = {}
     bowties: dict[Id, Bowtie] = Field(min_length=1)
     feeds: Annotated[list[Feed], listed] = []
 

@@ -1,6 +1,7 @@
 """The fixed names of the method and of the feeds, and how users' spellings are compared with them."""
 
 import unicodedata
+from functools import cache
 
 LEVELS = ("normal", "alarm", "action", "intolerable")
 
@@ -32,18 +33,21 @@ BEST_QUALITY = 10.0
 
 COLUMNS = {
     "audits": ("id", "date", "score", "target", "element", "weight", "max", "group", "delivery", "box", "auditor"),
-    "inspections": ("id", "target", "due", "done", "result", "restored", "group"),
+    "inspections": ("id", "target", "due", "done", "result", "restored", "group", "cost"),
     "incidents": ("id", "date", "tier", "cause", "group", "threat", "target", "restored", "title"),
     "impairments": ("id", "target", "start", "end", "reason"),
+    "activities": ("id", "activity", "start", "end"),
 }
 REQUIRED_COLUMNS = {
     "audits": ("date", "score"),
     "inspections": ("target", "due"),
     "incidents": ("date", "tier"),
     "impairments": ("target", "start"),
+    "activities": ("activity", "start"),
 }
 
 
+@cache
 def boxes_reached(delivery: str, box: str) -> list[int]:
     """Positions in BOXES of the boxes meant by a delivery system and a box, where a blank means all."""
     if box in SHARED_BOXES:

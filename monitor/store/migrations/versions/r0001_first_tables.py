@@ -35,9 +35,10 @@ _TABLES = {
         "notes": sa.JSON,
     },
     "audits": _evidence("id date score target element weight max group delivery box auditor"),
-    "inspections": _evidence("id target due done result restored group"),
+    "inspections": _evidence("id target due done result restored group cost"),
     "incidents": _evidence("id date tier cause group threat target restored title"),
     "impairments": _evidence("id target start end reason"),
+    "activities": _evidence("id activity start end"),
     "rejections": {**_VERSIONED, **_text("cause text")},
     "daily_results": {
         "*site_id": "sites.id",
