@@ -1,0 +1,65 @@
+"""Evidence with rows added or changed. The real evidence is never touched, and the result goes through the same code."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Flags, Texts
+from monitor.evidence.reading import frame
+from monitor.evidence.records import Evidence
+from monitor.site.vocabulary import COLUMNS
+from monitor.snapshot import Results
+
+MADE_UP = "what-if"  # in place of a file's name
+
+
+class Edit:
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence = evidence
+        self._cells: dict[str, dict[str, np.ndarray]] = {}
+
+    def change(self, kind: str, rows: Flags, **cells: str | Texts) -> None:
+        """Set cells, in standard text, of some of the original rows."""
+        if rows.any():
+            columns = self._columns(kind)
+            for name, text in cells.items():
+                columns[name] = columns[name].copy()
+                columns[name][np.flatnonzero(rows)] = text
+
+    def add(self, kind: str, rows: Sequence[Mapping[str, str]]) -> None:
+        if rows:
+            columns = self._columns(kind)
+            for name in COLUMNS[kind]:
+                columns[name] = np.append(columns[name], np.array([row.get(name, "") for row in rows], object))
+            columns["file"] = np.append(columns["file"], np.full(len(rows), MADE_UP, object))
+            columns["line"] = np.append(columns["line"], np.zeros(len(rows), np.int64))
+
+    def evidence(self) -> Evidence:
+        return self._evidence.with_rows({kind: frame(columns) for kind, columns in self._cells.items()})
+
+    def _columns(self, kind: str) -> dict[str, np.ndarray]:
+        if kind not in self._cells:
+            rows: pd.DataFrame = self._evidence.records[kind].rows
+            self._cells[kind] = {name: rows[name].to_numpy() for name in (*COLUMNS[kind], "file", "line")}
+        return self._cells[kind]
+
+
+def forget_later(edit: Edit, results: Results) -> None:
+    """Undo all that is dated after the results' moment, except impairments and activities, which can be planned."""
+    records, history = results.evidence.records, results.now.history
+    tonight = results.evidence.calendar.start_of(history.today + 1)
+    for kind in ("audits", "incidents"):
+        edit.change(kind, np.isfinite(at := records[kind].instants["date"]) & (at > history.moment), date="9999-12-31")
+    for kind in ("inspections", "incidents"):
+        edit.change(kind, np.isfinite(at := records[kind].instants["restored"]) & (at > tonight), restored="")
+    inspections = records["inspections"]
+    later = history.ordered & np.isfinite(at := inspections.instants["done"]) & (at > history.moment)
+    edit.change("inspections", later, done="", result="", restored="")
+
+
+def as_known(results: Results) -> Evidence:
+    """The evidence from which to look ahead, if nothing more is done."""
+    edit = Edit(results.evidence)
+    forget_later(edit, results)
+    return edit.evidence()
