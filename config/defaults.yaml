@@ -4,6 +4,7 @@
 half_life: 180 d
 score_words: {excellent: 100, strong: 80, adequate: 60, needs to improve: 30, not present: 0, "yes": 100, "no": 0}
 error_factor: 3
+outage_budget: 30 d
 
 incident_window: 5 y
 incident_prior: 2
@@ -11,6 +12,10 @@ incident_points: {1: 1.0, 2: 0.5, 3: 0.1, 4: 0}
 
 backlog_points: 10
 backlog_floor: 20
+
+# A pull of an `open_only` feed is held when it loses over this share of its rows, and more than this many.
+hold_share: 0.5
+hold_rows: 10
 
 drift_rate: 0.8 /y
 spans: {Qo1: 3, Qo2: 3, QM1: 3, QM2: 3, fi: 10, lambda: 3, T: 2, fm: 2, TR: 3, TM: 3}

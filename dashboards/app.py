@@ -11,6 +11,9 @@ import flask
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from dashboards import frame
+from dashboards.actions import add_actions
+from dashboards.api import add_api
+from dashboards.desk import Desk
 from dashboards.screens import barriers, bowtie, data, fleet, management, today
 from dashboards.tables import to_csv
 from dashboards.view import NotFoundError, View
@@ -30,7 +33,10 @@ _REFRESH_MS = 3000
 _SHOWS_AGES = ("fleet", "data")
 
 
-def create_app(watches: Sequence[Watch]) -> flask.Flask:
+def create_app(
+    watches: Sequence[Watch], *, writable: bool = False, clock: Callable[[], float] = time.time
+) -> flask.Flask:
+    """`writable` lets the browser change the store, which is only safe while the server listens on loopback."""
     app = Dash(
         __name__,
         assets_folder=str(Path(__file__).parent / "assets"),
@@ -51,9 +57,12 @@ def create_app(watches: Sequence[Watch]) -> flask.Flask:
             html.Main(id="page"),
         ]
     )
-    _add_callbacks(app, watches)
-    _add_routes(server, watches)
-    _confine(server, app.csp_hashes())
+    desk = Desk(writable, clock)
+    _add_callbacks(app, watches, desk)
+    add_actions(app, watches, desk)
+    _add_routes(server, watches, desk)
+    add_api(server, watches, clock)
+    _confine(server, app.csp_hashes(), writable)
     return server
 
 
@@ -68,15 +77,18 @@ def draw(view: View) -> list[Child]:
 
 def _fingerprint(view: View) -> str:
     """Changes whenever the page would, so that a page is drawn again only then."""
+    if view.screen == "data" and "withdraw" in view.query:  # drawing it again would lose what is being typed
+        return view.address
     facts: list[object] = [view.address, view.now // 60 if view.screen in _SHOWS_AGES else 0]
     for watch, snapshot in [view.site] if view.site else view.sites:
         facts += [watch.site_file_errors, watch.failure]
         if snapshot:
             facts += [snapshot.results.now.history.moment, frame.warnings(watch, snapshot, view.now)]
+            facts += [state.revision for state in snapshot.feeds]
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def _add_callbacks(app: Dash, watches: Sequence[Watch]) -> None:
+def _add_callbacks(app: Dash, watches: Sequence[Watch], desk: Desk) -> None:
     @app.callback(
         [
             Output("top", "children"),
@@ -88,7 +100,7 @@ def _add_callbacks(app: Dash, watches: Sequence[Watch]) -> None:
         State("shown", "data"),
     )
     def show(path: str | None, search: str | None, _: int, shown: str | None) -> tuple[Any, ...]:
-        view = View(watches, (path or "/") + (search or ""), time.time())
+        view = View(watches, (path or "/") + (search or ""), desk.clock(), desk)
         fingerprint = _fingerprint(view)
         if fingerprint == shown:
             return no_update, no_update, no_update, frame.freshness(view)
@@ -115,14 +127,14 @@ def _add_callbacks(app: Dash, watches: Sequence[Watch]) -> None:
         return View(watches, values[-2] + (values[-1] or ""), time.time()).changed(**{control["choose"]: value})
 
 
-def _add_routes(server: flask.Flask, watches: Sequence[Watch]) -> None:
+def _add_routes(server: flask.Flask, watches: Sequence[Watch], desk: Desk) -> None:
     @server.get("/healthz")
     def healthz() -> dict[str, str]:
         return {"status": "ok"}
 
     @server.get("/export/<name>.csv")
     def export(name: str) -> flask.Response:
-        view = View(watches, flask.request.args.get("from", "/"), time.time())
+        view = View(watches, flask.request.args.get("from", "/"), desk.clock(), desk)
         draw(view)
         if name not in view.exports:
             flask.abort(404)
@@ -130,10 +142,12 @@ def _add_routes(server: flask.Flask, watches: Sequence[Watch]) -> None:
         return flask.send_file(io.BytesIO(to_csv(view.exports[name])), "text/csv", True, title)
 
 
-def _confine(server: flask.Flask, script_hashes: Sequence[str]) -> None:
+def _confine(server: flask.Flask, script_hashes: Sequence[str], writable: bool) -> None:
     """Have the browser itself refuse to load anything from elsewhere."""
     scripts = " ".join(["'self'", *script_hashes])
     policy = f"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; script-src {scripts}"
+    if writable:  # another site could otherwise frame a button and lure a click onto it
+        policy += "; frame-ancestors 'self'"
 
     @server.after_request
     def add_headers(response: flask.Response) -> flask.Response:

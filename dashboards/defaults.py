@@ -17,9 +17,15 @@ def defaults_in_use(site: Site) -> list[tuple[str, str, str, str]]:
         ("half_life", "Time overdue that halves a barrier's effectiveness", f"{own.half_life:g} days"),
         ("score_words", "What audit words score, in percent", pairs(own.score_words)),
         ("error_factor", "How far the 95th percentile of a datum lies above its median", f"{own.error_factor:g} times"),
+        ("outage_budget", "The baseline risk that one outage may add", f"{own.outage_budget:g} days of it"),
         ("incident_window", "How long an incident counts against its threat", f"{own.incident_window:,g} days"),
         ("incident_prior", "How many incidents the study's frequency is worth", f"{own.incident_prior:g}"),
     ]
+    if any(feed.open_only for feed in site.feeds):
+        barriers += [
+            ("hold_share", "Share of its rows that a list of open work can lose unconfirmed", f"{own.hold_share:g}"),
+            ("hold_rows", "Rows that it can lose unconfirmed, whatever their share", f"{own.hold_rows:g}"),
+        ]
     management = [
         ("incident_points", "Points that an incident takes from execution", pairs(own.incident_points, "tier ")),
         ("backlog_points", "Points lost if every inspection is overdue", f"{own.backlog_points:g}"),

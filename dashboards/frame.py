@@ -2,10 +2,10 @@
 
 from dash import html
 
-from dashboards.view import View
-from dashboards.widgets import Child, badge, link
+from dashboards.view import View, site_url
+from dashboards.widgets import Child, badge, link, sentence
 from monitor import wording
-from monitor.caveats import Caveat, caveats
+from monitor.caveats import Caveat, caveats, marks
 from monitor.cycle import Watch
 from monitor.snapshot import Snapshot
 
@@ -21,11 +21,19 @@ def top_bar(view: View) -> Child:
         return html.Nav(html.Div(crumbs, className="crumbs"))
     results = view.results
     crumbs += [html.Span("›"), html.Strong(results.site.name or results.site.id), badge(results.now.status)]
+    crumbs += doubt_marks(view.snapshot)
     tabs = [
         link(name, view.url("" if screen == "today" else screen), "current" if screen == view.screen else "")
         for screen, name in TABS.items()
     ]
     return html.Nav([html.Div(crumbs, className="crumbs"), html.Div(tabs, className="tabs")])
+
+
+def doubt_marks(snapshot: Snapshot) -> list[Child]:
+    """What stands beside a site's status."""
+    return [
+        link(badge("doubt", sentence(mark)), site_url(snapshot.results.site.id, "data")) for mark in marks(snapshot)
+    ]
 
 
 def warnings(watch: Watch, snapshot: Snapshot, now: float) -> list[Caveat]:
@@ -54,8 +62,9 @@ def warning_banner(view: View) -> Child:
 
 
 def data_age(snapshot: Snapshot, now: float) -> str:
-    """How long ago the least recent feed was pulled."""
-    pulls = [state.pulled_at for state in snapshot.feeds]
+    """How long ago the least recent feed was pulled. Pushes come when they will, so they count only if alone."""
+    pulls = [state.pulled_at for state in snapshot.feeds if not state.feed.push]
+    pulls = pulls or [state.pulled_at for state in snapshot.feeds]
     if not pulls or None in pulls:
         return "never" if pulls else "no feeds"
     return ago(min(filter(None, pulls)), now)

@@ -52,6 +52,7 @@ TERMS = {
     "accepted": "Distinct rows in use, unmapped ones included. Cancelled inspections are left out.",
     "rejected": "Rows that could not be used. They are not counted, so risk may be higher than shown.",
     "unmapped": "Inspections whose target matches no barrier. That is normal for a whole-plant export.",
+    "deferred": "Not yet done, and its due date has been moved later. Moving a date lowers the number, not the risk.",
     "pulled": "When riskmon last read the feed successfully.",
     "written": "When the source itself last changed.",
     "source": "The file and line that the row came from.",

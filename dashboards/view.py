@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 import pandas as pd
 
+from dashboards.desk import Desk
 from monitor.cycle import Watch
 from monitor.snapshot import Results, Snapshot
 
@@ -29,6 +30,7 @@ class View:
     watches: Sequence[Watch]
     address: str
     now: float
+    desk: Desk = field(default_factory=Desk)
     exports: dict[str, pd.DataFrame] = field(default_factory=dict)  # the screen's tables, by name, as it draws them
 
     def __post_init__(self) -> None:

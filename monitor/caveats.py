@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from monitor import wording
+from monitor.evidence.merging import row_text
 from monitor.site.units import SECONDS_A_DAY
 from monitor.site.vocabulary import BOXES
 from monitor.snapshot import Results, Snapshot
@@ -39,7 +40,19 @@ def caveats(snapshot: Snapshot) -> list[Caveat]:
         first, *others = snapshot.site_file_errors
         more = f" (and {len(others)} more)" if others else ""
         found.insert(0, Caveat("The site file has errors, so the last good model is in use.", first + more, True))
+    if snapshot.site_file_changed:
+        detail = "This is the stored model's result, and `riskmon run` stores the new one."
+        found.insert(0, Caveat("site.yaml has since changed, or cannot be read.", detail, True))
     return sorted(found, key=lambda caveat: not caveat.serious)
+
+
+def marks(snapshot: Snapshot) -> list[str]:
+    """The words that must stand beside the status wherever it is shown."""
+    return ["stale data"] * snapshot.stale + ["doubtful: a pull is held"] * snapshot.held
+
+
+def qualified(status: str, snapshot: Snapshot) -> str:
+    return f"{status} ({'; '.join(marks(snapshot))})" if marks(snapshot) else status
 
 
 def never_audited(results: Results) -> list[str]:
@@ -51,17 +64,35 @@ def never_audited(results: Results) -> list[str]:
     return [id_ for id_ in results.site.barriers if not audited[structure.leaves(structure.number[id_])].all()]
 
 
+def unreached(results: Results) -> list[str]:
+    """The ids of the barriers that no row of any kind is about. Audits and inspections reach what is below, too."""
+    structure, history = results.model.structure, results.now.history
+    reached = np.zeros(len(structure.parts), bool)
+    counted = {"audits": history.audited, "inspections": history.ordered, "incidents": history.happened}
+    for kind, records in results.evidence.records.items():
+        subjects = records.hits_among(counted.get(kind, records.usable))[1]
+        for part in np.unique(results.evidence.part_of_subject[subjects]).tolist():
+            reached[structure.within(part) if kind in ("audits", "inspections") else part] = True
+    return [id_ for id_ in results.site.barriers if not reached[structure.within(structure.number[id_])].any()]
+
+
 def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
     if not snapshot.feeds:
         yield Caveat("The site has no feeds, so this is the model as written and not the plant as it is.", serious=True)
     for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True):
         feed = state.feed.label
-        if state.error:
-            kept = "Its earlier evidence is in use." if state.pulled_at else "None of its evidence is counted."
+        if state.error and state.feed.push:
+            yield Caveat(f"Nothing has been pushed to the feed {feed} yet.", serious=True)
+        elif state.error:
+            kept = "Its earlier evidence is in use." if state.revision else "None of its evidence is counted."
             yield Caveat(f"The feed {feed} is failing. {kept}", state.error, True)
         if snapshot.is_stale(state) and state.heard_at:
             age = wording.span(snapshot.moment - state.heard_at)
             yield Caveat(f"The feed {feed} is stale: nothing new has come for {age}.", serious=True)
+        if state.hold:
+            advice = f"See pull {state.hold.number} on the Data screen, or with `riskmon confirm`."
+            summary = f"The feed {feed} is held until someone confirms its last pull."
+            yield Caveat(summary, f"{state.hold.reason} {advice}", True)
         if counts.rejected:
             first = counts.rejected[0]
             rows = wording.count(len(counts.rejected), "rejected row")
@@ -71,8 +102,17 @@ def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
             everything = bool(counts.unmapped.sum() == counts.accepted)
             summary = f"The feed {feed} has {rows} whose target matches no barrier."
             yield Caveat(summary, f"Unmapped: {tags}.", serious=everything, routine=not everything)
-        if len(counts.departed):
-            rows = wording.count(len(counts.departed), "row")
+        if len(counts.doubtful):
+            rows, row = wording.count(len(counts.doubtful), "row"), counts.doubtful.iloc[0].to_dict()
+            summary = f"The feed {feed} has {rows} no longer exported, but open or with no id, and still counted."
+            detail = f"{row['file']}:{row['line']} was: {row_text(state.feed.kind, row)}."
+            detail += f" If that was a mistake, withdraw {state.feed.kind}-{row['version']}"
+            yield Caveat(summary, f"{detail} on the Data screen, or with `riskmon withdraw`.", True)
+        if len(counts.deferred):
+            work = wording.count(len(counts.deferred), "deferred inspection")
+            yield Caveat(f"The feed {feed} has {work}, counted by the new due date.")
+        if settled := len(counts.departed) - len(counts.doubtful):
+            rows = wording.count(settled, "finished row")
             yield Caveat(f"The feed {feed} has {rows} no longer exported, still counted as last seen.")
         yield from map(Caveat, state.reading.notes)
 
@@ -125,7 +165,7 @@ def _about_model(results: Results) -> Iterator[Caveat]:
 
 
 def _unmatched(results: Results) -> Iterator[Caveat]:
-    """Unmapped rows are routine. But a slip in a barrier's `tags` also leaves its failures and overdue work unmapped."""
+    """Unmapped rows are routine. But a slip in a barrier's `tags` also unmaps its failures and overdue work."""
     history, inspections = results.now.history, results.evidence.records["inspections"]
     unmapped = history.ordered & ~inspections.mapped
     failed = unmapped & (inspections.text("result") == "fail") & (history.done_day <= history.today)

@@ -9,15 +9,18 @@ from importlib.metadata import version
 from pathlib import Path
 
 from monitor.errors import InputError, Problem
+from monitor.evidence.truncation import shape_of
 from monitor.folder import SITE_FILE, read_site_files
 from monitor.risk.model import Model
 from monitor.site.feeds import Feed
 from monitor.site.included import SiteFiles
 from monitor.snapshot import Snapshot, take_snapshot
-from monitor.sources import fetch, read_export
+from monitor.sources import Export, fetch, read_export
 from monitor.store import models, pulls
 from monitor.store.database import Store, StoreError
+from monitor.store.evidence import Pull
 from monitor.store.results import save_results
+from monitor.store.states import feed_state
 
 log = logging.getLogger("riskmon")
 
@@ -34,7 +37,7 @@ class Watch:
         self.snapshot: Snapshot | None = None
         self.site_file_errors: list[str] = []
         self.failure = ""  # why the last cycle could not finish
-        self._store, self._claimed = store, claimed
+        self.store, self._claimed = store, claimed
         self._version = models.Version(0, SiteFiles(""), [])
         self._compiled = lru_cache(maxsize=1)(partial(_compile, self._file))  # a wrong file is not compiled again
         self._due: set[int] = set()  # these and the results stay owed until the store has taken them
@@ -46,6 +49,10 @@ class Watch:
         """By their ids in the store."""
         return dict(zip(self._version.feed_ids, self.model.site.feeds, strict=False)) if self.model else {}
 
+    @property
+    def busy(self) -> bool:
+        return self._lock.locked()
+
     def cycle(self, clock: Callable[[], float], pull: Collection[int] | None = None) -> None:
         """Pull the feeds with these ids, or all of them. Never raises: what went wrong is kept for the screens."""
         with self._lock:
@@ -54,9 +61,9 @@ class Watch:
                 self._due.update(self.feeds if pull is None else pull)
                 self._take_up_site_file(now)
                 for feed_id, feed in self.feeds.items():
-                    if feed_id in self._due:
-                        self._pull(pulls.Pull(feed_id, feed, now))
-                        self._due.remove(feed_id)
+                    if self.model and feed_id in self._due and not feed.push:
+                        self._pull(Pull(self.model.site, feed_id, feed, now))
+                    self._due.discard(feed_id)
                 self._recompute(now)
                 self.failure = ""
             except Exception as error:
@@ -66,6 +73,23 @@ class Watch:
                         "%s: the cycle failed: %s", self.folder, failure, exc_info=log.isEnabledFor(logging.DEBUG)
                     )
                 self.failure = failure
+
+    def confirm(self, number: int, who: str, clock: Callable[[], float]) -> None:
+        """Take a held pull in full. Raises InputError if the source has changed since, or no such pull is held."""
+        with self._lock:
+            states = self.snapshot.feeds if self.snapshot else ()
+            state = next((each for each in states if each.hold and each.hold.number == number), None)
+            taken = False
+            if self.model and state:
+                pull = Pull(self.model.site, state.id, state.feed, clock())
+                export = fetch(self.folder, pull.feed)
+                pulled = _read(pull, export, self._digest(export))
+                with self.store.writing() as connection:
+                    taken = pulls.record_confirmation(connection, pull, pulled, number, who)
+        self.cycle(clock, [state.id] if state else [])
+        if not taken:
+            message = f"pull {number} is not held, or its source has changed since. Nothing was confirmed: look again."
+            raise InputError(Problem("", 0, message))
 
     def _take_up_site_file(self, now: float) -> None:
         """A wrong site file leaves the last good one in use."""
@@ -86,7 +110,7 @@ class Watch:
             self.site_file_errors = errors
 
     def _adopt(self, model: Model, now: float) -> None:
-        with self._store.writing() as connection:
+        with self.store.writing() as connection:
             adopted = models.adopt(connection, model, self.folder, now)
         self._version, self.model, self._due = adopted, model, set(adopted.feed_ids)
 
@@ -97,7 +121,7 @@ class Watch:
         return model
 
     def _last_good(self) -> Model | None:
-        with self._store.reading() as connection:
+        with self.store.reading() as connection:
             site_id = models.site_in(connection, self.folder)
             stored = models.latest_version(connection, site_id) if site_id else None
         if stored is None or site_id is None or self._claimed(site_id, self):
@@ -105,34 +129,36 @@ class Watch:
         model = _compile(self._file, stored.files)  # an earlier release may have taken what this one refuses
         return None if isinstance(model, InputError) else model
 
-    def _pull(self, pull: pulls.Pull) -> None:
-        assert self.model
+    def _digest(self, export: Export) -> str:
+        """Another model or release may make something else of the same bytes."""
+        return f"{export.digest()} {self._version.id} {_RELEASE}"
+
+    def _pull(self, pull: Pull) -> None:
         try:
             export = fetch(self.folder, pull.feed)
-            # Another model or release may make something else of the same bytes.
-            digest = f"{export.digest()} {self._version.id} {_RELEASE}"
-            with self._store.writing() as connection:
+            digest = self._digest(export)
+            with self.store.writing() as connection:
                 if pulls.record_unchanged(connection, pull, digest, export.modified):
                     return
-            reading = read_export(self.model.site, pull.feed, export)
+            pulled = _read(pull, export, digest)
         except StoreError:
             raise
         except Exception as error:  # even a fault of our own must cost no more than this feed
             cause = str(error) if isinstance(error, InputError) else f"It could not be read: {error!r}"
-            with self._store.writing() as connection:
+            with self.store.writing() as connection:
                 if pulls.record_failure(connection, pull, cause):
-                    log.warning("%s: %s", self.model.site.id, cause)
+                    log.warning("%s: %s", pull.site.id, cause)
         else:
-            with self._store.writing() as connection:
-                pulls.record_reading(connection, pull, digest, export.modified, reading)
+            with self.store.writing() as connection:
+                pulls.record_reading(connection, pull, pulled)
 
     def _recompute(self, now: float) -> None:
         if self.model is None:
             return
         old = self.snapshot if self.snapshot and self.snapshot.results.model is self.model else None
         earlier = dict(zip(self.feeds, old.feeds, strict=True)) if old else {}
-        with self._store.reading() as connection:
-            feeds = [pulls.feed_state(connection, id_, feed, earlier.get(id_)) for id_, feed in self.feeds.items()]
+        with self.store.reading() as connection:
+            feeds = [feed_state(connection, id_, feed, earlier.get(id_)) for id_, feed in self.feeds.items()]
         same_evidence = old and [state.revision for state in old.feeds] == [state.revision for state in feeds]
         if old and same_evidence and old.moment <= now < old.results.next_change:
             snapshot = replace(old, feeds=feeds, moment=now)
@@ -146,7 +172,7 @@ class Watch:
     def _save(self, snapshot: Snapshot) -> None:
         results = snapshot.results
         days = len(results.trend)  # the slow part, done before other writers are kept waiting
-        with self._store.writing() as connection:
+        with self.store.writing() as connection:
             # Another process may have stored later evidence meanwhile, and results that are better than these.
             if [pulls.revision(connection, id_) for id_ in self.feeds] != [state.revision for state in snapshot.feeds]:
                 return
@@ -154,6 +180,11 @@ class Watch:
         self._unsaved = False
         multiple = results.now.risk / results.model.baseline
         log.info("%s: %s, %.3g times baseline; %d days stored", results.site.id, results.now.status, multiple, days)
+
+
+def _read(pull: Pull, export: Export, digest: str) -> pulls.Pulled:
+    shapes = {content.name: shape for content in export.contents if (shape := shape_of(content))}
+    return pulls.Pulled(digest, export.modified, read_export(pull.site, pull.feed, export), shapes)
 
 
 def _compile(file: str, files: SiteFiles) -> Model | InputError:

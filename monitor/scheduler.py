@@ -50,7 +50,8 @@ class Scheduler:
         """A job for each feed at its own interval, and one that turns the day at the site's midnight."""
         for job_id in self._planned.get(watch, (None, []))[1]:
             self._jobs.remove_job(job_id)
-        jobs = [self._add(watch, _every(feed.every * SECONDS_A_DAY), [id_]) for id_, feed in watch.feeds.items()]
+        pulled = {id_: feed for id_, feed in watch.feeds.items() if not feed.push}
+        jobs = [self._add(watch, _every(feed.every * SECONDS_A_DAY), [id_]) for id_, feed in pulled.items()]
         if watch.model:
             jobs.append(self._add(watch, CronTrigger(hour=0, timezone=watch.model.site.timezone), None))
         self._planned[watch] = watch.model, jobs

@@ -8,9 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from monitor.evidence.deferrals import deferrals
+from monitor.evidence.openness import still_open, undone
 from monitor.evidence.reading import Rejection, no_rows
 from monitor.evidence.records import Evidence
 from monitor.logic.budget import TooLargeError
+from monitor.management.trajectory import Dawn
 from monitor.risk.assessment import Assessment
 from monitor.risk.box_importance import box_importance
 from monitor.risk.changes import StatusChange, status_changes
@@ -30,6 +33,8 @@ class FeedCounts:
     rejected: list[Rejection]
     unmapped: "pd.Series[int]"  # rows for each target that matches nothing, the commonest first
     departed: pd.DataFrame  # rows in use that are no longer exported
+    doubtful: pd.DataFrame  # those of them that were open or had no id
+    deferred: pd.DataFrame  # inspections that are not done, and whose due date has moved later
 
 
 @dataclass(frozen=True)
@@ -56,9 +61,9 @@ class Line:
 class Results:
     """A model and its evidence at one moment. Each result is worked out when it is first asked for."""
 
-    def __init__(self, model: Model, evidence: Evidence, moment: float) -> None:
+    def __init__(self, model: Model, evidence: Evidence, moment: float, dawn: Dawn | None = None) -> None:
         self.model, self.site, self.evidence = model, model.site, evidence
-        self.now = Assessment.at(model, evidence, moment)
+        self.now = Assessment.at(model, evidence, moment, dawn)
         self.day = date.fromordinal(self.now.history.today)
 
     @cached_property
@@ -83,7 +88,7 @@ class Results:
     @cached_property
     def band(self) -> pd.DataFrame:
         """The 5th and 95th percentiles of each day of the trend."""
-        return band(self.now).tail(len(self.trend)).set_axis(self.trend.index)
+        return band(self.now.timeline, self.now.trend).tail(len(self.trend)).set_axis(self.trend.index)
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
@@ -165,13 +170,22 @@ class Snapshot:
     counts: Sequence[FeedCounts]
     moment: float  # when the results were last known to hold
     site_file_errors: Sequence[str] = ()  # while there are any, the model is the last good one
+    site_file_changed: bool = False  # since the stored model that is in use
+
+    @property
+    def stale(self) -> bool:
+        return any(map(self.is_stale, self.feeds))
+
+    @property
+    def held(self) -> bool:
+        return any(state.hold for state in self.feeds)
 
     def is_stale(self, state: FeedState) -> bool:
         limit = state.feed.stale_after
         return limit is not None and self.moment - state.heard_at > limit * SECONDS_A_DAY
 
 
-def gather(model: Model, feeds: Sequence[FeedState]) -> tuple[Evidence, list[FeedCounts]]:
+def gather(model: Model, feeds: Sequence[FeedState], moment: float) -> tuple[Evidence, list[FeedCounts]]:
     """The feeds' rows as one body of evidence, and what became of each feed's share."""
     rows = {
         kind: pd.concat([no_rows(kind), *(s.reading.rows for s in feeds if s.feed.kind == kind)], ignore_index=True)
@@ -193,10 +207,14 @@ def gather(model: Model, feeds: Sequence[FeedState]) -> tuple[Evidence, list[Fee
         unfit = [each for each in records.rejections(COLUMNS[kind], own) if (each.cause, each.text) not in from_files]
         tags = records.rows["target"][unmapped].value_counts().sort_index().sort_values(ascending=False, kind="stable")
         departed = state.reading.rows[in_use[own] & (False if state.departed is None else state.departed)]
-        counts.append(FeedCounts(int(in_use.sum()), sorted(state.reading.rejected + unfit), tags, departed))
+        doubtful = departed[still_open(kind, departed, evidence.calendar, moment) | (departed["id"] == "")]
+        deferred = state.reading.rows[deferrals(state.reading.rows)[1] > 0]
+        deferred = deferred[undone(deferred, evidence.calendar, moment)] if len(deferred) else deferred
+        rejected = sorted(state.reading.rejected + unfit)
+        counts.append(FeedCounts(int(in_use.sum()), rejected, tags, departed, doubtful, deferred))
     return evidence, counts
 
 
 def take_snapshot(model: Model, feeds: Sequence[FeedState], moment: float) -> Snapshot:
-    evidence, counts = gather(model, feeds)
+    evidence, counts = gather(model, feeds, moment)
     return Snapshot(Results(model, evidence, moment), feeds, counts, moment)

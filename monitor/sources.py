@@ -3,7 +3,8 @@
 import hashlib
 import json
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from connectors.files import Content, find_files, take, to_table
@@ -11,7 +12,7 @@ from connectors.table import SourceError
 from monitor.arrays import Flags
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
-from monitor.evidence.reading import Reading, expectation, no_rows, read_table
+from monitor.evidence.reading import Reading, Rejection, expectation, no_rows, read_table
 from monitor.servers import pull_table
 from monitor.site.feeds import Feed
 from monitor.site.schema import Site
@@ -36,6 +37,17 @@ class Export:
 
 
 @dataclass(frozen=True)
+class Hold:
+    """A pull that ends nothing until someone confirms it."""
+
+    number: int
+    at: float
+    reason: str
+    ending: Sequence[int]  # the versions of the rows that it would close or replace
+    waiting: Sequence[Sequence[str]]  # the source and text of its own rows that it would put in their place, or add
+
+
+@dataclass(frozen=True)
 class FeedState:
     """A feed's evidence, and how its last pull went. Times are seconds since 1970."""
 
@@ -46,6 +58,9 @@ class FeedState:
     error: str = ""
     departed: Flags | None = None  # for each row, whether it has left the export
     revision: int = 0  # in the store, this changes whenever the rows do
+    id: int = 0  # in the store
+    hold: Hold | None = None
+    sent_rejections: Mapping[Rejection, int] = field(default_factory=dict)  # pushed or uploaded, with their versions
 
     @property
     def heard_at(self) -> float:

@@ -13,6 +13,7 @@ _BARRIER_KEYS = ["pfd", "rbr", "cbr", "out", "risk_as_designed", "risk_if_failed
 def summary(snapshot: Snapshot) -> dict[str, Any]:
     results = snapshot.results
     model, now = results.model, results.now
+    found = caveats(snapshot)
     barriers = results.barriers[_BARRIER_KEYS].to_dict("index")
     return {
         "site": results.site.id,
@@ -37,11 +38,16 @@ def summary(snapshot: Snapshot) -> dict[str, Any]:
                 "unmapped": int(counts.unmapped.sum()),
                 "failing": bool(state.error),
                 "stale": snapshot.is_stale(state),
+                "held": state.hold.number if state.hold else None,
+                "departed": len(counts.departed),
+                "deferred": len(counts.deferred),
             }
             for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True)
         ],
-        "stale": any(map(snapshot.is_stale, snapshot.feeds)),
-        "warnings": [caveat.text for caveat in caveats(snapshot)],
+        "stale": snapshot.stale,
+        "doubtful": any(caveat.serious for caveat in found),
+        "deferred": sum(len(counts.deferred) for counts in snapshot.counts),
+        "warnings": [caveat.text for caveat in found],
     }
 
 

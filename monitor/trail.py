@@ -7,9 +7,12 @@ import pandas as pd
 
 from monitor import wording
 from monitor.arrays import Flags
+from monitor.evidence import deferrals
+from monitor.evidence.merging import row_text
 from monitor.evidence.reading import frame
 from monitor.evidence.records import Records
 from monitor.snapshot import Results
+from monitor.sources import FeedState
 
 _DATE_COLUMN = {"audits": "date", "inspections": "due", "incidents": "date", "impairments": "start"}
 _OPEN_COLUMNS = ["part", "name", "item", "state", "since", "days", "note", "source"]
@@ -59,6 +62,14 @@ def notable_rows(results: Results) -> pd.DataFrame:
     )
 
 
+def held_rows(state: FeedState) -> pd.DataFrame:
+    """What confirming a feed's held pull would do."""
+    assert state.hold
+    rows = state.reading.rows[state.reading.rows["version"].isin(state.hold.ending)].to_dict("records")
+    ending = [("End", f"{row['file']}:{row['line']}", row_text(state.feed.kind, row)) for row in rows]
+    return pd.DataFrame([*ending, *(("Take", *row) for row in state.hold.waiting)], columns=["step", "source", "text"])
+
+
 def _listed(results: Results, chosen: dict[str, Flags]) -> pd.DataFrame:
     """Rows of any kind as one table, the latest first."""
     tables = []
@@ -66,6 +77,7 @@ def _listed(results: Results, chosen: dict[str, Flags]) -> pd.DataFrame:
         records = results.evidence.records[kind]
         rows = records.rows[flags & records.usable]
         cells = {name: rows[name].to_numpy() for name in rows.columns}
+        cells["deferred"] = deferrals.described(rows)
         when = cells[_DATE_COLUMN[kind]]
         columns = {
             "date": np.where(cells["done"] != "", cells["done"], when) if kind == "inspections" else when,
@@ -94,7 +106,7 @@ def _described(kind: str, cells: dict[str, np.ndarray]) -> np.ndarray:
         ]
     elif kind == "inspections":
         done = say("; done ", "done", "; not done")
-        parts = [say("Due ", "due"), done, say("; ", "result"), say("; restored ", "restored")]
+        parts = [say("Due ", "due"), say("; ", "deferred"), done, say("; ", "result"), say("; restored ", "restored")]
     elif kind == "incidents":
         tier = np.where(cells["tier"] == "near miss", "Near miss", say("Tier ", "tier"))
         about = [say(f"; {column} ", column) for column in ("cause", "threat", "restored")]
@@ -126,6 +138,7 @@ def open_items(results: Results) -> pd.DataFrame:
         )
         add(records, row, outages.subject[k], state, since, days, note)
     outage_count = len(items)
+    deferred = deferrals.described(evidence.records["inspections"].rows)
     for k in np.flatnonzero(late.done > history.today):
         due = wording.day(date.fromordinal(late.due[k]))
         add(
@@ -135,7 +148,7 @@ def open_items(results: Results) -> pd.DataFrame:
             "inspection overdue",
             due,
             history.today - late.due[k],
-            "",
+            deferred[late.row[k]],
         )
 
     last_audit = np.full(len(structure.ids), results.site.start.toordinal())

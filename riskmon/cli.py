@@ -85,6 +85,7 @@ def _parser() -> argparse.ArgumentParser:
         "--host", default="127.0.0.1", metavar="H", help="the address to listen on (default: %(default)s)"
     )
     _add_map(command("map", "mapping:map_export", "read an unknown export and print a feed block to paste", "json"))
+    _add_history(command)
     _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
     return parser
 
@@ -96,6 +97,18 @@ def _add_map(command: argparse.ArgumentParser) -> None:
     add("--site", type=Path, help="the site's folder, whose tags and groups help to find the columns")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, where several fit")
     add("--records", metavar="PATH", help="the dotted path to the list in a JSON file, where it has several")
+
+
+def _add_history(command: Callable[..., argparse.ArgumentParser]) -> None:
+    purpose = "print the stored rows behind a result, as CSV"
+    add = command("evidence", "evidence:evidence", purpose, "site", "db", "known-on", "json").add_argument
+    add("--kind", metavar="K", help="only the rows of this kind of feed")
+    add("--site-file", action="store_true", help="print the stored site file in place of the rows")
+    add = command("confirm", "deciding:confirm", "list the held pulls, or take one in full", "site", "db").add_argument
+    add("--pull", metavar="N", type=int, help="the number of the pull to confirm, from the list")
+    add = command("withdraw", "deciding:withdraw", "take back rows that were a mistake", "site", "db").add_argument
+    add("rows", metavar="ROW", nargs="+", help="as `riskmon evidence` names it, such as audits-12")
+    add("--reason", metavar="TEXT", required=True, help="why, which is kept in the store")
 
 
 def _add_quantify(command: argparse.ArgumentParser) -> None:
@@ -163,6 +176,9 @@ def _add_shared(command: argparse.ArgumentParser, option: str) -> None:
             )
         case "stored":
             add("--db", metavar="URL", help="read this store in place of the feeds")
+            _add_shared(command, "known-on")
+        case "known-on":
+            add("--known-on", metavar="DATE", help="use only what the store had learned by the end of this day")
         case "port":
             add(
                 "--port",

@@ -3,23 +3,42 @@
 import time
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import dataclass, replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from monitor.errors import InputError, Problem
 from monitor.evidence.calendar import Calendar
-from monitor.folder import load_model, site_folder
+from monitor.folder import load_model, read_site_files, site_folder
 from monitor.risk.model import Model
 from monitor.site.fields import iso_day
 from monitor.snapshot import Snapshot, take_snapshot
 from monitor.sources import FeedState, read_feeds
 from monitor.summary import summary
 
+if TYPE_CHECKING:
+    from monitor.store.recall import Recalled
+
 When = date | str | None
+
+
+@dataclass(frozen=True)
+class Known:
+    """A model and its feeds, from the site's folder or from the store."""
+
+    model: Model
+    feeds: Sequence[FeedState]
+    known_on: date | None = None
+    site_file_changed: bool = False
+
+    def snapshot(self, on: When = None) -> Snapshot:
+        day = _day(on) or self.known_on
+        moment = Calendar(self.model.site.timezone).end_of(day.toordinal()) if day else time.time()
+        return replace(take_snapshot(self.model, self.feeds, moment), site_file_changed=self.site_file_changed)
 
 
 class Site:
@@ -28,8 +47,8 @@ class Site:
     `on` and `to` are a date or its ISO text, and mean the end of that local day. Left out, they mean now.
     """
 
-    def __init__(self, model: Model, feeds: Sequence[FeedState]) -> None:
-        self._model, self._feeds = model, feeds
+    def __init__(self, known: Known) -> None:
+        self._known = known
 
     def evaluate(self, on: When = None) -> dict[str, Any]:
         """The document that `riskmon evaluate --json` prints."""
@@ -48,31 +67,52 @@ class Site:
         return self._snapshot(on).results.boxes
 
     def _snapshot(self, on: When) -> Snapshot:
-        return snapshot_on(self._model, self._feeds, on)
+        return self._known.snapshot(on)
 
 
-def load(path: str | PathLike[str], db: str | None = None) -> Site:
-    """Read a site's folder and its feeds, or with `db` what that store holds for it. Raises InputError."""
-    return Site(*read_site(Path(path), db))
+def load(path: str | PathLike[str], db: str | None = None, known_on: When = None) -> Site:
+    """Read a site's folder and its feeds, or with `db` what that store holds for it. Raises InputError.
+
+    `known_on` takes only what the store had learned by the end of that day, which then stands for now.
+    """
+    return Site(read_known(Path(path), db, known_on))
 
 
-def read_site(path: Path, db: str | None) -> tuple[Model, list[FeedState]]:
-    folder = site_folder(path)
-    if db is None:
-        model = load_model(folder)
-        return model, read_feeds(folder, model.site, time.time())
-    from monitor.store.database import Store
-    from monitor.store.recall import recall
-
-    with closing(Store(db, create=False)) as store:
-        return recall(store, folder)
+def read_site(path: Path, db: str | None) -> tuple[Model, Sequence[FeedState]]:
+    known = read_known(path, db)
+    return known.model, known.feeds
 
 
 def snapshot_on(model: Model, feeds: Sequence[FeedState], on: When) -> Snapshot:
-    if on is None:
-        return take_snapshot(model, feeds, time.time())
+    return Known(model, feeds).snapshot(on)
+
+
+def read_known(path: Path, db: str | None = None, known_on: When = None) -> Known:
+    folder = site_folder(path)
+    if db is None:
+        if known_on is not None:
+            raise InputError(Problem("", 0, "only the store knows what was known on a day. Name it with `--db`."))
+        model = load_model(folder)
+        return Known(model, read_feeds(folder, model.site, time.time()))
+    return read_stored(folder, db, known_on)[0]
+
+
+def read_stored(folder: Path, db: str, known_on: When) -> tuple[Known, "Recalled"]:
+    from monitor.store.database import Store
+    from monitor.store.recall import recall
+
+    day = _day(known_on)
+    with closing(Store(db, create=False)) as store:
+        recalled = recall(store, folder, day)
     try:
-        day = iso_day(date.isoformat(on) if isinstance(on, date) else on)
+        changed = read_site_files(folder) != recalled.model.files
+    except InputError:
+        changed = True
+    return Known(recalled.model, recalled.feeds, day, changed), recalled
+
+
+def _day(when: When) -> date | None:
+    try:
+        return None if when is None else iso_day(date.isoformat(when) if isinstance(when, date) else when)
     except ValueError as error:
         raise InputError(Problem("", 0, str(error))) from None
-    return take_snapshot(model, feeds, Calendar(model.site.timezone).end_of(day.toordinal()))

@@ -1,26 +1,40 @@
 """Data: what came in, what could not be used, and what is assumed."""
 
-from typing import Any
-
 import pandas as pd
 from dash import html
 
 from dashboards import frame
+from dashboards.actions import outcome
 from dashboards.defaults import defaults_in_use
+from dashboards.screens import doubts, upload
 from dashboards.tables import Column, Row, table
 from dashboards.view import View
-from dashboards.widgets import Child, badge, card, link, quiet, sentence, side_by_side, term
-from monitor.caveats import caveats, never_audited
+from dashboards.widgets import Child, badge, card, link, sentence, side_by_side, term
+from monitor.caveats import caveats, never_audited, unreached
+from monitor.snapshot import Snapshot
+from monitor.sources import FeedState
 
 
 def screen(view: View) -> list[Child]:
+    if "upload" in view.query:
+        return upload.preview(view)
+    if "withdraw" in view.query:
+        return [outcome(view), *doubts.withdrawal(view)]
+    results = view.results
     return [
+        outcome(view),
         _warnings(view),
+        *doubts.holds(view),
         card("Feeds", _feeds(view)),
+        upload.chooser(view),
         card([term("Rejected"), " rows"], _rejected(view)),
-        _departed(view),
+        doubts.departed(view),
+        doubts.deferred(view),
+        doubts.sent(view),
+        card([term("Unmapped"), " tags"], _unmapped(view)),
         side_by_side(
-            card([term("Unmapped"), " tags"], _unmapped(view)), card("Barriers never audited", _unaudited(view))
+            card("Barriers that no evidence reaches", _barriers(view, "unreached", unreached(results))),
+            card("Barriers never audited", _barriers(view, "unaudited", never_audited(results))),
         ),
         card("Defaults in use", _defaults(view)),
     ]
@@ -45,12 +59,20 @@ def _warnings(view: View) -> Child:
     )
 
 
+def _state(snapshot: Snapshot, state: FeedState) -> str:
+    troubles = {"waiting" if state.feed.push else "failing": state.error, "held": state.hold}
+    return (
+        ", ".join(word for word, found in (troubles | {"stale": snapshot.is_stale(state)}).items() if found)
+        or "working"
+    )
+
+
 def _feeds(view: View) -> Child:
     snapshot = view.snapshot
     rows = pd.DataFrame(
         {
             "feed": state.feed.label,
-            "state": "failing" if state.error else "stale" if snapshot.is_stale(state) else "working",
+            "state": _state(snapshot, state),
             "pulled": frame.ago(state.pulled_at, view.now),
             "written": frame.ago(state.modified_at, view.now),
             "accepted": counts.accepted,
@@ -92,19 +114,6 @@ def _rejected(view: View) -> Child:
     return table(view, "rejected", rows, columns, empty="None.")
 
 
-def _departed(view: View) -> Child:
-    entries: list[dict[str, Any]] = []
-    for counts in view.snapshot.counts:
-        for row in counts.departed.to_dict("records"):
-            source = f"{row.pop('file')}:{row.pop('line')}"
-            entries.append({"source": source, "text": "; ".join(f"{key} {text}" for key, text in row.items() if text)})
-    if not entries:
-        return None
-    columns = [Column("source", "Last seen at", term="source", style="code"), Column("text", "The row")]
-    advice = quiet("These still count, and what was open stays open. To close one, export it again with its end.")
-    return card("Rows no longer exported", advice, table(view, "departed", pd.DataFrame(entries), columns))
-
-
 def _unmapped(view: View) -> Child:
     tags = [pair for counts in view.snapshot.counts for pair in counts.unmapped.items()]
     rows = pd.DataFrame(sorted(tags, key=lambda pair: -pair[1]), columns=["tag", "rows"])
@@ -112,11 +121,11 @@ def _unmapped(view: View) -> Child:
     return table(view, "unmapped", rows, columns, empty="None.", page_size=8)
 
 
-def _unaudited(view: View) -> Child:
+def _barriers(view: View, name: str, ids: list[str]) -> Child:
     results = view.results
-    rows = pd.DataFrame({"id": id_, "name": results.site.label(id_)} for id_ in never_audited(results))
+    rows = pd.DataFrame({"id": id_, "name": results.site.label(id_)} for id_ in ids)
     columns = [Column("name", "Barrier", lambda row: link(row["name"], view.url("barriers", id=row["id"])))]
-    return table(view, "unaudited", rows, columns, empty="None.", page_size=8)
+    return table(view, name, rows, columns, empty="None.", page_size=8)
 
 
 def _defaults(view: View) -> Child:

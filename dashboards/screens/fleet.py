@@ -62,7 +62,8 @@ def _row(watch: Watch, snapshot: Snapshot, now: float) -> dict[str, Any]:
         "cause": cause.name if cause else "Nothing is raising risk",
         "detail": sentence(cause.detail) if cause else "",
         "age": frame.data_age(snapshot, now),
-        "stale": any(map(snapshot.is_stale, snapshot.feeds)),
+        "marks": frame.doubt_marks(snapshot),
+        "problem": warnings[0].summary if warnings else "",
         "warnings": len(warnings),
         "results": results,
         "rank": (worst, bool(warnings), results.now.risk / model.baseline),
@@ -70,13 +71,15 @@ def _row(watch: Watch, snapshot: Snapshot, now: float) -> dict[str, Any]:
 
 
 def _statuses(row: Row) -> Child:
-    return html.Div([badge(row["status"]), *(badge(level, text) for level, text in row["others"])], className="stack")
+    others = [badge(level, text) for level, text in row["others"]]
+    return html.Div([badge(row["status"]), *row["marks"], *others], className="stack")
 
 
 def _data(row: Row) -> Child:
-    problem = "Stale data" if row["stale"] else wording.count(row["warnings"], "data problem")
+    problem = wording.count(row["warnings"], "data problem")
     flag = link(badge("doubt", problem), site_url(row["results"].site.id, "data")) if row["warnings"] else None
-    return html.Div([html.Span(sentence(row["age"])), flag], className="stack")
+    age = html.Div([html.Span(sentence(row["age"])), flag], className="stack")
+    return [age, html.Small(row["problem"], className="problem")] if row["problem"] else age
 
 
 def _headline(rows: list[dict[str, Any]], broken: int) -> str:
@@ -88,7 +91,7 @@ def _headline(rows: list[dict[str, Any]], broken: int) -> str:
         text = "No site is known to be over a limit."
     else:
         text = "The site is within its limits." if total == 1 else f"All {total} sites are within their limits."
-    return text + (f" {wording.count(doubted, 'site has', 'sites have')} missing data." if doubted else "")
+    return text + (f" {wording.count(doubted, 'site has', 'sites have')} doubtful or missing data." if doubted else "")
 
 
 def _broken(watch: Watch) -> Child:

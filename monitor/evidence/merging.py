@@ -1,10 +1,14 @@
 """Several files of one feed to one set of rows, by the rules for which row replaces which."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from monitor.arrays import Texts
+from monitor.arrays import Flags, Texts
 from monitor.evidence.cells import each_distinct
+from monitor.evidence.deferrals import across_files
 from monitor.evidence.reading import Reading, no_rows
 from monitor.evidence.records import Evidence
 from monitor.site.schema import Site
@@ -26,9 +30,45 @@ def row_keys(kind: str, rows: pd.DataFrame) -> Texts:
     ids = rows["id"].to_numpy()
     keys = np.fromiter(map(fold, ids), object, len(ids))
     if (unnamed := keys == "").any():
-        matter = [each_distinct(rows[column].to_numpy()[unnamed], fold) for column in _MATTER[kind]]
-        keys[unnamed] = [" " + " ".join(cells) for cells in zip(*matter, strict=True)]  # a folded id has no space
+        keys[unnamed] = matter_keys(kind, rows[unnamed])
     return keys
+
+
+def matter_keys(kind: str, rows: pd.DataFrame) -> Texts:
+    return _joined(rows, _MATTER[kind])
+
+
+def strict_keys(kind: str, rows: pd.DataFrame) -> Texts:
+    """As `row_keys`, but an audit or an incident with no id is only ever the same as its exact copy."""
+    keys = row_keys(kind, rows)
+    if kind not in _LATER_FILE_REPLACES and (unnamed := rows["id"].to_numpy() == "").any():
+        keys[unnamed] = _joined(rows[unnamed], COLUMNS[kind])
+    return keys
+
+
+def row_text(kind: str, row: Mapping[Any, Any]) -> str:
+    return "; ".join(f"{name} {row[name]}" for name in COLUMNS[kind] if row[name])
+
+
+def _joined(rows: pd.DataFrame, columns: tuple[str, ...]) -> Texts:
+    cells = zip(*(each_distinct(rows[column].to_numpy(), fold) for column in columns), strict=True)
+    return np.fromiter((" " + " ".join(each) for each in cells), object, len(rows))  # a folded id has no space
+
+
+def _reused_ids(kind: str, rows: pd.DataFrame, folded: pd.DataFrame, replaced: Flags) -> list[str]:
+    """A register that renumbers its rows between files would otherwise end open ones without a word."""
+    if kind not in _LATER_FILE_REPLACES:
+        return []
+    final = folded.groupby("key")[["target", "file"]].transform("last")
+    unended = folded["end" if kind == "impairments" else "done"] == ""
+    lost = rows[
+        replaced & (unended & (final["target"] != folded["target"]) & (final["file"] != folded["file"])).to_numpy()
+    ]
+    return [
+        f"{row['file']}:{row['line']}: the open row for {row['target']} is replaced, since a later file gives its id"
+        f" '{row['id']}' to another target ({len(lost):,} such in all). If ids are reused, set `columns: {{id: \"\"}}`."
+        for row in lost.head(1).to_dict("records")
+    ]
 
 
 def merge(site: Site, kind: str, readings: list[Reading]) -> Reading:
@@ -54,6 +94,9 @@ def merge(site: Site, kind: str, readings: list[Reading]) -> Reading:
             replaced |= rivals["file"] < rivals.groupby("key")["file"].transform("max")
         keep[shared] = ~replaced
         clashes = named[shared] & rivals.duplicated(["key", "file"]) & ~rivals.duplicated()
+        notes += _reused_ids(kind, rows.iloc[shared], rivals, named[shared] & ~keep[shared])
+        if kind == "inspections":
+            rows = across_files(rows, shared, pd.factorize(rivals["key"].astype(str) + " " + rivals["target"])[0])
         if clashes.any():
             first = rows.iloc[shared[clashes.to_numpy()][0]]
             notes.append(

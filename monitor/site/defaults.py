@@ -42,12 +42,15 @@ class BoxRule(Section):
 class Defaults(Section):
     half_life: Period
     score_words: dict[str, Annotated[float, PlainValidator(between(0, 100))]]
+    outage_budget: Period
     error_factor: Factor
     incident_window: Period
     incident_prior: Positive
     incident_points: dict[Annotated[str, one_of("tier", ("1", "2", "3", "4"))], Number]
     backlog_points: Number
     backlog_floor: Count
+    hold_share: Annotated[float, PlainValidator(between(0, 1))]
+    hold_rows: Number
     drift_rate: Rate
     spans: dict[Parameter, Factor]
     boxes: dict[BoxName, BoxRule]

@@ -1,108 +1,128 @@
-"""Every version of every row. A correction adds a version, and a row that leaves its export stays as it last was."""
+"""Every version of every row. A correction adds a version, and a row that leaves its export stays as it last was.
 
-from collections.abc import Sequence
-from itertools import repeat
+Rows that were pushed or uploaded lie beside those that were pulled. Where two are about one matter, the later counts.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from monitor.arrays import Flags, Ints
+from monitor.arrays import Flags
+from monitor.evidence.calendar import Calendar
 from monitor.evidence.cells import among
-from monitor.evidence.merging import row_keys
-from monitor.evidence.reading import Reading, Rejection, frame
-from monitor.site.vocabulary import COLUMNS
+from monitor.evidence.deferrals import inherit
+from monitor.evidence.merging import row_keys, strict_keys
+from monitor.evidence.openness import closed
+from monitor.evidence.reading import Reading
+from monitor.evidence.succession import CLOSED, Difference, Succession
+from monitor.evidence.truncation import Cuts
+from monitor.site.feeds import Feed
+from monitor.site.schema import Site
+from monitor.site.vocabulary import COLUMNS, fold
 from monitor.store.bulk import execute_each
-from monitor.store.tables import evidence, rejections
-
-_REJECTION = ("file", "line", "cause", "text")
-_NUMBERS = ("version", "line", "departed")
+from monitor.store.rows import PROVISIONAL, PULL, SENT, add, mark, move, rejected_rows, standing, twins
+from monitor.store.tables import absences, evidence, rejections
 
 
-def load_reading(connection: sa.Connection, feed_id: int, kind: str) -> tuple[Reading, Flags]:
-    """A feed's rows, and for each whether it has left the export."""
-    rows = _current(connection, evidence[kind], feed_id, COLUMNS[kind])
-    bad = _current(connection, rejections, feed_id, ("cause", "text"))
-    rejected = sorted(Rejection(*cells) for cells in bad[list(_REJECTION)].itertuples(index=False))
-    return Reading(rows[[*COLUMNS[kind], "file", "line"]], rejected), rows["departed"].to_numpy(bool)
+@dataclass(frozen=True)
+class Pull:
+    site: Site
+    feed_id: int
+    feed: Feed
+    at: float
 
 
-def save_reading(
-    connection: sa.Connection, feed_id: int, kind: str, pull_id: int, reading: Reading, *, reread: bool
-) -> None:
-    """`reread` says that the feed's settings have changed, so that what the old ones made of the export gives way."""
-    table = evidence[kind]
-    absent, is_new = _add(connection, table, feed_id, pull_id, reading.rows, COLUMNS[kind])
-    departed = absent["departed"].to_numpy(bool)
-    replaced = np.zeros(len(absent), bool)
-    if len(absent):
-        # Different audits or incidents can share a key, so one that was there all along replaces no other.
-        successors = reading.rows[is_new] if kind in ("audits", "incidents") else reading.rows
-        replaced = among(row_keys(kind, absent), row_keys(kind, successors)) | (reread & ~departed)
-    _mark(connection, table, absent["version"].to_numpy()[replaced], replaced_in=pull_id)
-    _mark(connection, table, absent["version"].to_numpy()[~replaced & ~departed], departed_in=pull_id)
-
-    bad = frame({name: np.array([getattr(each, name) for each in reading.rejected], object) for name in _REJECTION})
-    mended, _ = _add(connection, rejections, feed_id, pull_id, bad, ("cause", "text"))
-    _mark(connection, rejections, mended["version"].to_numpy(), replaced_in=pull_id)
+def rows_in_use(connection: sa.Connection, feed_id: int, kind: str, after: int | None = None) -> pd.DataFrame:
+    rows = standing(connection, evidence[kind], feed_id, after)
+    hidden = _superseded(kind, rows)
+    return rows[~hidden].reset_index(drop=True) if hidden.any() else rows
 
 
-def _add(
-    connection: sa.Connection, table: sa.Table, feed_id: int, pull_id: int, rows: pd.DataFrame, cells: Sequence[str]
-) -> tuple[pd.DataFrame, Flags]:
-    """Store the rows that are new, and note where the others now stand.
+def save_pulled(
+    connection: sa.Connection, pull: Pull, pull_id: int, reading: Reading, cuts: Cuts | None, *, reread: bool
+) -> tuple[Succession, pd.DataFrame]:
+    """Returns what was made of the pull, and the known rows that it would have ended but for a doubt."""
+    kind, table, feed_id = pull.feed.kind, evidence[pull.feed.kind], pull.feed_id
+    stored = standing(connection, table, feed_id)
+    provisional, stored = _of(stored, PROVISIONAL), _of(stored, PULL, CLOSED)
+    twin = twins(reading.rows, stored, COLUMNS[kind])
+    stayed, stayed_at = stored.iloc[twin[twin >= 0]], reading.rows[twin >= 0]
+    gone, rejected = stored.drop(index=stayed.index), _save_rejected(connection, feed_id, pull_id, reading)
+    difference = Difference(gone, reading.rows[twin < 0], stayed, stayed_at, rejected, pull_id, reread)
+    plan = Succession(pull.site, pull.feed, difference, cuts, pull.at)
 
-    Returns the stored rows that are not there, and for each row whether it is new.
-    """
-    stored = _current(connection, table, feed_id, cells)
-    twin = _twins(rows, stored, cells)
-    names = [*cells, "file", "line"]
-    new = zip(repeat(feed_id), repeat(pull_id), *(rows[name].to_numpy()[twin < 0].tolist() for name in names))
-    execute_each(connection, sa.insert(table), ["feed_id", "learned_in", *names], new)
+    move(connection, table, stayed, stayed_at)
+    back = stayed[stayed["departed_in"] > 0]
+    spells = ((feed_id, *each, pull_id) for each in back[["version", "departed_in"]].to_numpy().tolist())
+    execute_each(connection, sa.insert(absences), absences.c.keys(), spells)
+    mark(connection, table, back, departed_in=None)
+    mark(connection, table, gone[plan.departing & (gone["departed_in"] == 0)], departed_in=pull_id)
+    mark(connection, table, gone[plan.replaced | plan.closing], replaced_in=pull_id)
+    if plan.closing.any():
+        ended = closed(kind, gone[plan.closing], Calendar(pull.site.timezone), pull.at)
+        add(connection, table, feed_id, pull_id, ended, CLOSED)
+    taken = plan.fresh if plan.taken.all() else plan.fresh[plan.taken]
+    add(connection, table, feed_id, pull_id, taken, PULL)
 
-    now, before = rows[twin >= 0], stored.iloc[twin[twin >= 0]]
-    moved = (now["file"].to_numpy() != before["file"].to_numpy()) | (
-        now["line"].to_numpy() != before["line"].to_numpy()
-    )
-    places = zip(
-        *(column.to_numpy()[moved].tolist() for column in (before["version"], now["file"], now["line"])), strict=True
-    )
-    execute_each(
-        connection, sa.update(table).where(table.c.version == sa.bindparam("which")), ["which", "file", "line"], places
-    )
-    _mark(connection, table, before["version"].to_numpy()[before["departed"].to_numpy(bool)], departed_in=None)
-    return stored.drop(index=before.index), twin < 0
-
-
-def _twins(rows: pd.DataFrame, stored: pd.DataFrame, cells: Sequence[str]) -> Ints:
-    """For each row, the position of a stored one with the same cells, or -1. No stored row is taken twice."""
-    if stored.empty:
-        return np.full(len(rows), -1)
-    content = np.zeros(len(stored) + len(rows), np.int64)
-    for name in cells:
-        codes, distinct = pd.factorize(np.concatenate([stored[name].to_numpy(), rows[name].to_numpy()]))
-        content = pd.factorize(content * len(distinct) + codes)[0]
-    old, new = (
-        part * len(content) + pd.Series(part).groupby(part).cumcount().to_numpy()
-        for part in np.split(content, [len(stored)])
-    )
-    return np.asarray(pd.Index(old).get_indexer(pd.Index(new)))
+    settled = twins(provisional, taken, COLUMNS[kind]) >= 0
+    mark(connection, table, provisional[settled | (not plan.in_doubt)], replaced_in=pull_id)
+    unsure = plan.fresh[plan.provisional]
+    add(connection, table, feed_id, pull_id, unsure[twins(unsure, provisional, COLUMNS[kind]) < 0], PROVISIONAL)
+    return plan, gone[plan.kept_back]
 
 
-def _mark(connection: sa.Connection, table: sa.Table, versions: Ints, **values: int | None) -> None:
-    statement = sa.update(table).where(table.c.version == sa.bindparam("which")).values(values)
-    execute_each(connection, statement, ["which"], zip(versions.tolist()))
+def save_sent(connection: sa.Connection, pull: Pull, pull_id: int, reading: Reading, origin: str) -> bool:
+    """Add rows that were pushed or uploaded, and say whether that changed anything."""
+    kind, table, feed_id = pull.feed.kind, evidence[pull.feed.kind], pull.feed_id
+    stored = standing(connection, table, feed_id)
+    in_use, sent = stored[~_superseded(kind, stored)], _of(stored, *SENT)
+    known = _of(in_use, *SENT)
+    twin = twins(reading.rows, known, COLUMNS[kind])
+    fresh = reading.rows[twin < 0]
+    if kind == "inspections" and len(fresh):
+        where = {key: at for at, key in enumerate(row_keys(kind, fresh))}
+        heir = np.array([where.get(key, -1) for key in row_keys(kind, in_use)], np.int64)
+        fresh = inherit(fresh, heir[heir >= 0], in_use[heir >= 0])
+    others = sent.drop(index=known.index[twin[twin >= 0]])
+    replaced = others[among(strict_keys(kind, others), strict_keys(kind, reading.rows))]
+    mark(connection, table, replaced, replaced_in=pull_id)
+    add(connection, table, feed_id, pull_id, fresh, origin)
+
+    before, bad = _of(standing(connection, rejections, feed_id), *SENT), rejected_rows(reading.rejected)
+    again = twins(before, bad, ("cause", "text")) >= 0
+    ids = set(map(fold, reading.rows["id"])) - {""}
+    mended = np.array([not ids.isdisjoint(map(fold, text.split(", "))) for text in before["text"]], bool) & ~again
+    mark(connection, rejections, before[mended], replaced_in=pull_id)
+    add(connection, rejections, feed_id, pull_id, bad[twins(bad, before, ("cause", "text")) < 0], origin)
+    return bool(len(fresh) or len(replaced) or mended.any() or again.sum() < len(bad))
 
 
-def _current(connection: sa.Connection, table: sa.Table, feed_id: int, cells: Sequence[str]) -> pd.DataFrame:
-    departed = table.c.departed_in.is_not(None) if "departed_in" in table.c else sa.false()
-    query = sa.select(table.c.version, table.c.line, departed.label("departed"), *table.c[("file", *cells)])
-    result = connection.execute(query.where(table.c.feed_id == feed_id, table.c.replaced_in.is_(None)))
-    pieces: dict[str, list[np.ndarray]] = {
-        name: [np.empty(0, np.int64 if name in _NUMBERS else object)] for name in (*_NUMBERS, "file", *cells)
-    }
-    for rows in result.partitions(50_000):
-        for parts, values in zip(pieces.values(), zip(*rows, strict=True), strict=True):
-            codes, distinct = pd.factorize(np.array(values, parts[0].dtype))
-            parts.append(distinct[codes])  # equal cells now share one string, which saves most of the memory
-    return frame({name: np.concatenate(parts) for name, parts in pieces.items()})
+def _save_rejected(connection: sa.Connection, feed_id: int, pull_id: int, reading: Reading) -> dict[str, int]:
+    """Returns the text of each rejected row, with the pull that first brought it."""
+    stored, bad = _of(standing(connection, rejections, feed_id), PULL), rejected_rows(reading.rejected)
+    twin = twins(bad, stored, ("cause", "text"))
+    stayed = stored.iloc[twin[twin >= 0]]
+    move(connection, rejections, stayed, bad[twin >= 0])
+    mark(connection, rejections, stored.drop(index=stayed.index), replaced_in=pull_id)
+    add(connection, rejections, feed_id, pull_id, bad[twin < 0], PULL)
+    return dict.fromkeys(bad["text"], pull_id) | dict(zip(stayed["text"], stayed["learned_in"], strict=True))
+
+
+def _of(rows: pd.DataFrame, *origins: str) -> pd.DataFrame:
+    own = among(rows["origin"].to_numpy(), origins)
+    return rows if own.all() else rows[own]
+
+
+def _superseded(kind: str, rows: pd.DataFrame) -> Flags:
+    """The sent rows that the source has since had its own word on, and the reverse."""
+    origin = rows["origin"].to_numpy()
+    sent = among(origin, SENT)
+    if not sent.any() or sent.all():
+        return np.zeros(len(rows), bool)
+    key, version = pd.factorize(strict_keys(kind, rows))[0], rows["version"].to_numpy()
+    latest = np.zeros((2, key.max() + 1), np.int64)
+    speaks = sent | (origin == PULL)
+    np.maximum.at(latest, (sent[speaks].astype(int), key[speaks]), version[speaks])
+    return np.asarray((version < latest[(~sent).astype(int), key]) & (origin != PROVISIONAL))

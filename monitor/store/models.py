@@ -19,6 +19,7 @@ class Version:
     id: int
     files: SiteFiles
     feed_ids: list[int]
+    learned_at: float = 0
 
 
 def site_in(connection: sa.Connection, folder: Path) -> str | None:
@@ -28,15 +29,17 @@ def site_in(connection: sa.Connection, folder: Path) -> str | None:
     return site_id
 
 
-def latest_version(connection: sa.Connection, site_id: str) -> Version | None:
+def latest_version(connection: sa.Connection, site_id: str, before: float | None = None) -> Version | None:
     query = sa.select(model_versions).where(model_versions.c.site_id == site_id)
+    if before is not None:
+        query = query.where(model_versions.c.learned_at < before)
     row = connection.execute(query.order_by(model_versions.c.id.desc()).limit(1)).first()
     if row is None:
         return None
     links = sa.select(model_feeds.c.feed_id).where(model_feeds.c.model_id == row.id).order_by(model_feeds.c.position)
     included = sa.select(model_files.c.name, model_files.c.content).where(model_files.c.model_id == row.id)
     files = SiteFiles(row.text, tuple(sorted((name, content) for name, content in connection.execute(included))))
-    return Version(row.id, files, list(connection.scalars(links)))
+    return Version(row.id, files, list(connection.scalars(links)), row.learned_at)
 
 
 def adopt(connection: sa.Connection, model: Model, folder: Path, now: float) -> Version:
@@ -54,7 +57,7 @@ def adopt(connection: sa.Connection, model: Model, folder: Path, now: float) -> 
     feed_ids = _continue_feeds(connection, site, previous.feed_ids if previous else [])
     for position, feed_id in enumerate(feed_ids):
         connection.execute(sa.insert(model_feeds).values(model_id=model_id, position=position, feed_id=feed_id))
-    return Version(model_id, model.files, feed_ids)
+    return Version(model_id, model.files, feed_ids, now)
 
 
 def _continue_feeds(connection: sa.Connection, site: Site, last_in_use: list[int]) -> list[int]:
@@ -64,6 +67,7 @@ def _continue_feeds(connection: sa.Connection, site: Site, last_in_use: list[int
     likenesses: list[Callable[[Feed, Any], bool]] = [
         lambda feed, stored: (stored.source, stored.settings) == (feed.source, feed.reading_settings),
         lambda feed, stored: stored.source == feed.source,
+        lambda feed, stored: stored.id in last_in_use and feed.push == stored.source.startswith("push"),
         lambda feed, stored: stored.id in last_in_use,
     ]
     chosen: dict[int, int] = {}

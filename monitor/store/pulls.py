@@ -1,76 +1,140 @@
-"""The record of each feed's pulls, and the state that it leaves the feed in."""
+"""The record of all that has changed a feed: its pulls, what was sent to it, and what people decided."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
 
-from monitor.evidence.reading import Reading, no_rows
-from monitor.site.feeds import Feed
-from monitor.sources import FeedState
-from monitor.store.evidence import load_reading, save_reading
-from monitor.store.tables import pulls
+from monitor.evidence.calendar import Calendar
+from monitor.evidence.merging import row_text
+from monitor.evidence.reading import Reading
+from monitor.evidence.truncation import Shape, cuts
+from monitor.store.evidence import Pull, save_pulled, save_sent
+from monitor.store.rows import PULL
+from monitor.store.tables import file_shapes, pulls
+
+CONFIRMATION, WITHDRAWAL = "confirmation", "withdrawal"
+OF_SOURCE = pulls.c.how.in_([PULL, CONFIRMATION])
+SUCCEEDED = pulls.c.error == ""
+
+_REST_SECONDS = 60
+_MOST_LISTED = 1000
 
 
 @dataclass(frozen=True)
-class Pull:
-    feed_id: int
-    feed: Feed
-    at: float
+class Pulled:
+    """What a source held."""
+
+    digest: str
+    modified: float
+    reading: Reading
+    shapes: dict[str, Shape]
 
 
-def _last(connection: sa.Connection, feed_id: int, *conditions: sa.ColumnElement[bool]) -> Any:
+def last(connection: sa.Connection, feed_id: int, *conditions: sa.ColumnElement[bool]) -> Any:
     query = sa.select(pulls).where(pulls.c.feed_id == feed_id, *conditions)
     return connection.execute(query.order_by(pulls.c.id.desc()).limit(1)).first()
 
 
-def _begin(connection: sa.Connection, pull: Pull, **values: object) -> int:
-    row = {"feed_id": pull.feed_id, "first_at": pull.at, "last_at": pull.at, "settings": pull.feed.reading_settings}
+def begin(connection: sa.Connection, pull: Pull, **values: object) -> int:
+    row = {"feed_id": pull.feed_id, "how": PULL, "settings": pull.feed.reading_settings, "news": True, "hold": None}
+    row |= {"first_at": pull.at, "last_at": pull.at, "digest": "", "error": "", "remark": "", "notes": []}
     return int(connection.execute(sa.insert(pulls).values(row | values).returning(pulls.c.id)).scalar_one())
 
 
+def revision(connection: sa.Connection, feed_id: int, *conditions: sa.ColumnElement[bool]) -> int:
+    """A number that changes whenever the feed's rows do."""
+    latest = last(connection, feed_id, pulls.c.news, *conditions)
+    return int(latest.id) if latest else 0
+
+
 def record_unchanged(connection: sa.Connection, pull: Pull, digest: str, modified: float) -> bool:
-    """Note the pull if the source is as it was at the last one, and say whether it is."""
-    last = _last(connection, pull.feed_id)
-    if last is None or last.digest != digest:
+    """Note the pull if the source is as it was at the last one and nothing new follows from that, and say if so."""
+    before = last(connection, pull.feed_id, OF_SOURCE)
+    if before is None or before.digest != digest:
         return False
-    if modified > pull.at:  # a file stamped in the future would otherwise never go stale
-        modified = last.modified_at
-    connection.execute(sa.update(pulls).where(pulls.c.id == last.id).values(last_at=pull.at, modified_at=modified))
+    modified = _written(before, pull, digest, modified)
+    if before.hold and before.hold["settles"] and pull.at - modified >= _REST_SECONDS:
+        return False
+    _repeat(connection, pull, before, modified_at=modified)
     return True
 
 
 def record_failure(connection: sa.Connection, pull: Pull, error: str) -> bool:
     """Says whether this failure is news."""
-    last = _last(connection, pull.feed_id)
-    if last is not None and last.error == error:
-        connection.execute(sa.update(pulls).where(pulls.c.id == last.id).values(last_at=pull.at))
+    before = last(connection, pull.feed_id, OF_SOURCE)
+    if before is not None and before.error == error:
+        _repeat(connection, pull, before)
         return False
-    _begin(connection, pull, digest="", error=error, notes=[])
+    begin(connection, pull, error=error, news=False)
     return True
 
 
-def record_reading(connection: sa.Connection, pull: Pull, digest: str, modified: float, reading: Reading) -> None:
-    good = _last(connection, pull.feed_id, pulls.c.error == "")
+def record_reading(connection: sa.Connection, pull: Pull, pulled: Pulled) -> None:
+    good = last(connection, pull.feed_id, OF_SOURCE, SUCCEEDED)
+    modified = _written(good, pull, pulled.digest, pulled.modified)
+    pull_id = begin(connection, pull, digest=pulled.digest, modified_at=modified, notes=pulled.reading.notes)
+    query = sa.select(*file_shapes.c["name", "size", "terminated", "lines"])
+    earlier = {name: Shape(*rest) for name, *rest in connection.execute(query.filter_by(feed_id=pull.feed_id))}
+    signs = cuts(pulled.shapes, earlier, at_rest=pull.at - modified >= _REST_SECONDS)
     reread = good is not None and good.settings != pull.feed.reading_settings
-    pull_id = _begin(connection, pull, digest=digest, modified_at=min(modified, pull.at), error="", notes=reading.notes)
-    save_reading(connection, pull.feed_id, pull.feed.kind, pull_id, reading, reread=reread)
+    plan, ending = save_pulled(connection, pull, pull_id, pulled.reading, signs, reread=reread)
+    if plan.hold:
+        waiting = plan.fresh[~plan.taken].head(_MOST_LISTED).to_dict("records")
+        hold = {"number": pull_id, "at": pull.at, "reason": plan.hold, "settles": plan.settles}
+        hold |= {"ending": ending["version"].tolist()}
+        hold |= {"waiting": [[f"{row['file']}:{row['line']}", row_text(pull.feed.kind, row)] for row in waiting]}
+        settings = good.settings if good else pull.feed.reading_settings  # the new ones have yet to take effect
+        connection.execute(sa.update(pulls).where(pulls.c.id == pull_id).values(hold=hold, settings=settings))
+        return
+    # A file that may be cut short is no measure for the next one.
+    shapes = {
+        name: earlier[name]
+        if name in signs.shortened
+        else replace(shape, terminated=shape.terminated or not signs.habitual)
+        for name, shape in pulled.shapes.items()
+    }
+    _keep_shapes(connection, pull.feed_id, shapes)
 
 
-def revision(connection: sa.Connection, feed_id: int) -> int:
-    """A number that changes whenever the feed's rows do."""
-    good = _last(connection, feed_id, pulls.c.error == "")
-    return int(good.id) if good else 0
+def record_confirmation(connection: sa.Connection, pull: Pull, pulled: Pulled, number: int, who: str) -> bool:
+    """Take a held pull in full. Says False, and stores nothing, unless it is the last and the source is as it was."""
+    held = last(connection, pull.feed_id, OF_SOURCE, SUCCEEDED)
+    if not (held and held.hold and held.hold["number"] == number and held.digest == pulled.digest):
+        return False
+    remark = f"{who} confirmed pull {number}. {held.hold['reason']}"
+    same = {"digest": held.digest, "modified_at": held.modified_at, "notes": held.notes}
+    pull_id = begin(connection, pull, how=CONFIRMATION, remark=remark, **same)
+    reread = held.settings != pull.feed.reading_settings
+    save_pulled(connection, replace(pull, at=held.hold["at"]), pull_id, pulled.reading, None, reread=reread)
+    _keep_shapes(connection, pull.feed_id, pulled.shapes)
+    return True
 
 
-def feed_state(connection: sa.Connection, feed_id: int, feed: Feed, earlier: FeedState | None = None) -> FeedState:
-    """A stored feed. An earlier state of it lends its rows, if they have not changed."""
-    last, good = _last(connection, feed_id), _last(connection, feed_id, pulls.c.error == "")
-    error = last.error if last else "It has not been pulled yet."
-    if good is None:
-        return FeedState(feed, Reading(no_rows(feed.kind)), None, None, error)
-    if earlier and earlier.revision == good.id:
-        return replace(earlier, feed=feed, pulled_at=good.last_at, modified_at=good.modified_at, error=error)
-    reading, departed = load_reading(connection, feed_id, feed.kind)
-    reading.notes = good.notes
-    return FeedState(feed, reading, good.last_at, good.modified_at, error, departed, good.id)
+def record_sent(connection: sa.Connection, pull: Pull, reading: Reading, how: str, remark: str = "") -> None:
+    pull_id = begin(connection, pull, how=how, remark=remark, modified_at=pull.at, notes=reading.notes)
+    if not save_sent(connection, pull, pull_id, reading, how):
+        connection.execute(sa.update(pulls).where(pulls.c.id == pull_id).values(news=False))
+
+
+def _written(before: Any, pull: Pull, digest: str, modified: float) -> float:
+    """When the source was written. A file stamped in the future would otherwise never go stale."""
+    if modified <= pull.at:
+        return modified
+    return float(before.modified_at) if before and before.digest == digest and pull.feed.path else pull.at
+
+
+def _repeat(connection: sa.Connection, pull: Pull, before: Any, **values: object) -> None:
+    """The same outcome again. Each day has its own row, so that the feed's state at the end of it stays known."""
+    calendar = Calendar(pull.site.timezone)
+    if calendar.day_of(before.first_at) == calendar.day_of(pull.at):
+        connection.execute(sa.update(pulls).where(pulls.c.id == before.id).values(last_at=pull.at, **values))
+    else:
+        same = {name: getattr(before, name) for name in ("digest", "settings", "error", "notes", "hold")}
+        begin(connection, pull, news=False, **same, **values)
+
+
+def _keep_shapes(connection: sa.Connection, feed_id: int, shapes: dict[str, Shape]) -> None:
+    connection.execute(sa.delete(file_shapes).where(file_shapes.c.feed_id == feed_id))
+    for name, shape in shapes.items():
+        connection.execute(sa.insert(file_shapes).values(feed_id=feed_id, name=name, **vars(shape)))

@@ -1,22 +1,51 @@
-"""A site as the store has it."""
+"""A site as the store has it, or had it at the end of a day."""
 
+from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
 
 from monitor.errors import InputError, Problem
+from monitor.evidence.calendar import Calendar
 from monitor.folder import SITE_FILE, load_model
 from monitor.risk.model import Model
 from monitor.sources import FeedState
 from monitor.store.database import Store
-from monitor.store.models import latest_version, site_in
-from monitor.store.pulls import feed_state
+from monitor.store.models import Version, latest_version, site_in
+from monitor.store.states import feed_state
+from monitor.store.tables import pulls
 
 
-def recall(store: Store, folder: Path) -> tuple[Model, list[FeedState]]:
+@dataclass(frozen=True)
+class Recalled:
+    model: Model
+    version: Version
+    feeds: list[FeedState]
+    changes: list[Any]  # the `id`, `first_at`, `how` and `remark` of each entry that changed a feed's rows
+
+
+def recall(store: Store, folder: Path, known_on: date | None = None) -> Recalled:
     """The last good model of the site in a folder, and its feeds as they were last pulled."""
     with store.reading() as connection:
         site_id = site_in(connection, folder) or load_model(folder).site.id
         version = latest_version(connection, site_id)
         if version is None:
             raise InputError(Problem(store.name, 0, f"it holds no site '{site_id}'. `riskmon run` stores one."))
-        model = Model(version.files, str(folder / SITE_FILE))
-        return model, [feed_state(connection, *each) for each in zip(version.feed_ids, model.site.feeds, strict=True)]
+        model, before = Model(version.files, str(folder / SITE_FILE)), None
+        while known_on:  # again, if the model of that time has a day that ends sooner
+            calendar = Calendar(model.site.timezone)
+            before = calendar.start_of(known_on.toordinal() + 1)
+            if version.learned_at < before:
+                break
+            if (version := latest_version(connection, site_id, before)) is None:
+                message = f"nothing was known of '{site_id}' on {known_on}: it was first stored later."
+                raise InputError(Problem(store.name, 0, message))
+            model = Model(version.files, str(folder / SITE_FILE))
+        feeds = zip(version.feed_ids, model.site.feeds, strict=True)
+        states = [feed_state(connection, *each, before=before) for each in feeds]
+        query = sa.select(*pulls.c["id", "first_at", "how", "remark"]).order_by(pulls.c.id)
+        query = query.where(pulls.c.news, pulls.c.feed_id.in_(version.feed_ids))
+        changes = connection.execute(query if before is None else query.where(pulls.c.first_at < before))
+        return Recalled(model, version, states, list(changes))

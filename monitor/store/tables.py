@@ -32,14 +32,21 @@ def _site(**options: Any) -> sa.Column[Any]:
 
 
 def _versioned() -> list[sa.Column[Any]]:
-    """A version of a feed's row holds from the pull that brought it until the pull that replaced it."""
+    """A version of a feed's row holds from the pull that brought it until the pull that replaced it.
+
+    `file` and `line` are where it was learned, and `moved_file` and `moved_line` where it was last seen, if elsewhere.
+    """
     return [
         sa.Column("version", sa.Integer, primary_key=True),
         _required("feed_id", sa.Integer, sa.ForeignKey("feeds.id"), index=True),
         _required("learned_in", sa.Integer),
         sa.Column("replaced_in", sa.Integer),
+        sa.Column("departed_in", sa.Integer),
+        _required("origin", sa.Text),
         _required("file", sa.Text),
         _required("line", sa.Integer),
+        sa.Column("moved_file", sa.Text),
+        sa.Column("moved_line", sa.Integer),
     ]
 
 
@@ -80,7 +87,8 @@ model_feeds = sa.Table(
     _required("feed_id", sa.Integer, sa.ForeignKey("feeds.id")),
 )
 
-# A run of pulls that had the same outcome is one row, from `first_at` to `last_at`.
+# Pulls, pushes, uploads, confirmations and withdrawals, as `how` says. A day's run of pulls that had the same outcome
+# is one row, from `first_at` to `last_at`. `news` marks those that may have changed the feed's rows.
 pulls = sa.Table(
     "pulls",
     metadata,
@@ -93,6 +101,30 @@ pulls = sa.Table(
     _required("settings", sa.Text),
     _required("error", sa.Text),
     _required("notes", sa.JSON),
+    _required("how", sa.Text),
+    _required("news", sa.Boolean),
+    _required("remark", sa.Text),
+    sa.Column("hold", sa.JSON(none_as_null=True)),
+)
+
+file_shapes = sa.Table(
+    "file_shapes",
+    metadata,
+    sa.Column("feed_id", sa.Integer, sa.ForeignKey("feeds.id"), primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    _required("size", sa.Integer),
+    _required("terminated", sa.Boolean),
+    _required("lines", sa.LargeBinary),
+)
+
+# Spells for which a version was missing from its export, before it came back.
+absences = sa.Table(
+    "absences",
+    metadata,
+    sa.Column("feed_id", sa.Integer, sa.ForeignKey("feeds.id"), primary_key=True),
+    sa.Column("version", sa.Integer, primary_key=True),
+    sa.Column("departed_in", sa.Integer, primary_key=True),
+    _required("returned_in", sa.Integer),
 )
 
 evidence = {
@@ -100,8 +132,8 @@ evidence = {
         kind,
         metadata,
         *_versioned(),
-        sa.Column("departed_in", sa.Integer),
         *(_required(name, sa.Text) for name in columns),
+        *([_required("first_due", sa.Text), _required("deferrals", sa.Integer)] if "due" in columns else []),
     )
     for kind, columns in COLUMNS.items()
 }

@@ -5,24 +5,28 @@ from dataclasses import asdict
 from pathlib import Path
 
 from monitor import wording
-from monitor.caveats import caveats
+from monitor.caveats import caveats, qualified, unreached
 from monitor.errors import InputError, Problem
 from monitor.explanation import causes, headline
 from monitor.snapshot import Snapshot
 from monitor.summary import summary
 from riskmon.commands.output import print_json, print_table, say, warn
-from riskmon.site import read_site, snapshot_on
+from riskmon.site import read_known
 
 _ROWS_SHOWN = 50
 
 
 def check(site: Path, as_json: bool) -> None:
-    snapshot = snapshot_on(*read_site(site, None), None)
+    snapshot = read_known(site).snapshot()
+    blind = unreached(snapshot.results)
     if as_json:
         document = summary(snapshot)
+        document["barriers_without_evidence"] = blind
         for feed, counts in zip(document["feeds"], snapshot.counts, strict=True):
             feed |= {"rejections": list(map(asdict, counts.rejected)), "unmapped_tags": counts.unmapped.to_dict()}
-        print_json({key: document[key] for key in ("site", "baseline", "feeds", "warnings")})
+        print_json(
+            {key: document[key] for key in ("site", "baseline", "feeds", "barriers_without_evidence", "warnings")}
+        )
         return
     model = snapshot.results.site
     sizes = (
@@ -45,18 +49,22 @@ def check(site: Path, as_json: bool) -> None:
         say(f"  and {len(rejected) - _ROWS_SHOWN:,} more, which --json lists.")
     tags = [(str(tag), f"{rows:,}") for counts in snapshot.counts for tag, rows in counts.unmapped.head(15).items()]
     print_table(["Commonest unmapped tags", "Rows"], tags)
+    print_table(["Barriers that no evidence reaches", "Name"], [(id_, model.label(id_)) for id_ in blind], 2)
     _print_caveats(snapshot)
 
 
-def evaluate(site: Path, on: str | None, db: str | None, as_json: bool) -> None:
-    snapshot = snapshot_on(*read_site(site, db), on)
+def evaluate(site: Path, on: str | None, db: str | None, known_on: str | None, as_json: bool) -> None:
+    snapshot = read_known(site, db, known_on).snapshot(on)
     if as_json:
         print_json(summary(snapshot))
         return
     results = snapshot.results
     model, now = results.model, results.now
-    say(f"{results.site.name or results.site.id}, {wording.day(results.day)}")
-    say(f"{now.status.upper()}. {headline(results)}", now.status)
+    say(
+        f"{results.site.name or results.site.id}, {wording.day(results.day)}"
+        + (f", as known on {known_on}" if known_on else "")
+    )
+    say(f"{qualified(now.status.upper(), snapshot)}. {headline(results)}", now.status)
     limits = ", ".join(f"{level} {wording.figure(limit)}" for level, limit in model.limits.items())
     say(f"Operating risk {wording.figure(now.risk)}; baseline {wording.figure(model.baseline)}; limits: {limits}.")
     print_table(
@@ -89,8 +97,8 @@ def evaluate(site: Path, on: str | None, db: str | None, as_json: bool) -> None:
     _print_caveats(snapshot)
 
 
-def trend(site: Path, to: str | None, db: str | None, as_json: bool) -> None:
-    snapshot = snapshot_on(*read_site(site, db), to)
+def trend(site: Path, to: str | None, db: str | None, known_on: str | None, as_json: bool) -> None:
+    snapshot = read_known(site, db, known_on).snapshot(to)
     results = snapshot.results
     if results.trend.empty:
         raise InputError(Problem("", 0, f"the trend starts on {results.site.start}, which is after {results.day}."))

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from monitor import wording
-from monitor.caveats import caveats
+from monitor.caveats import caveats, qualified
 from monitor.cycle import watch_all
 from monitor.folder import site_folder
 from monitor.store.database import Store
@@ -24,12 +24,12 @@ def run(sites: list[Path], db: str, as_json: bool) -> int:
     else:
         rows = [
             [
-                each.site.id,
-                each.now.status,
-                wording.multiple(each.now.risk, each.model.baseline),
-                f"{len(each.trend):,}",
+                each.results.site.id,
+                qualified(each.results.now.status, each),
+                wording.multiple(each.results.now.risk, each.results.model.baseline),
+                f"{len(each.results.trend):,}",
             ]
-            for each in (snapshot.results for snapshot in snapshots)
+            for each in snapshots
         ]
         print_table(["Site", "Status", "Against baseline", "Days"], rows, text_columns=2)
         for snapshot in snapshots:

@@ -24,6 +24,8 @@ from monitor.scheduler import Scheduler
 from monitor.store.database import Store
 from riskmon.commands.output import warn
 
+_MOST_BYTES = 100 << 20  # well past the limit for a push or an upload, so that those give their own messages
+
 
 def serve(sites: list[Path], db: str, host: str, port: int, *, open_browser: bool = False) -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
@@ -33,11 +35,13 @@ def serve(sites: list[Path], db: str, host: str, port: int, *, open_browser: boo
             watch.cycle(time.time)
         if all(watch.site_file_errors and not watch.model for watch in watches):
             return 2
-        server = create_server(create_app(watches), sockets=[listener], threads=8, ident="riskmon")
-        _log_as_a_service()
         address, port = listener.getsockname()[:2]
-        if not ipaddress.ip_address(address).is_loopback:
-            warn([f"there is no sign-in, so anyone who can reach {host} can read the dashboard."])
+        local = ipaddress.ip_address(address).is_loopback
+        app = create_app(watches, writable=local)
+        server = create_server(app, sockets=[listener], threads=8, ident="riskmon", max_request_body_size=_MOST_BYTES)
+        _log_as_a_service()
+        if not local:
+            warn([f"there is no sign-in, so anyone who can reach {host} can read the dashboard. Its buttons are off."])
         url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
         scheduler = Scheduler(watches)
         scheduler.start()

@@ -10,7 +10,8 @@ down_revision = None
 
 # A migration spells out its own tables, so that it does the same whatever the code later becomes.
 _VERSIONED = {"*version": sa.Integer, "+feed_id": "feeds.id", "learned_in": sa.Integer, "?replaced_in": sa.Integer}
-_VERSIONED |= {"file": sa.Text, "line": sa.Integer}
+_VERSIONED |= {"?departed_in": sa.Integer, "origin": sa.Text, "file": sa.Text, "line": sa.Integer}
+_VERSIONED |= {"?moved_file": sa.Text, "?moved_line": sa.Integer}
 
 
 def _text(names: str) -> dict[str, object]:
@@ -18,7 +19,7 @@ def _text(names: str) -> dict[str, object]:
 
 
 def _evidence(names: str) -> dict[str, object]:
-    return {**_VERSIONED, "?departed_in": sa.Integer, **_text(names)}
+    return {**_VERSIONED, **_text(names)}
 
 
 _TABLES = {
@@ -33,9 +34,21 @@ _TABLES = {
         **dict.fromkeys(("first_at", "last_at", "?modified_at"), sa.DateTime),
         **_text("digest settings error"),
         "notes": sa.JSON,
+        "how": sa.Text,
+        "news": sa.Boolean,
+        "remark": sa.Text,
+        "?hold": sa.JSON,
     },
+    "file_shapes": {
+        "*feed_id": "feeds.id",
+        "*name": sa.Text,
+        "size": sa.Integer,
+        "terminated": sa.Boolean,
+        "lines": sa.LargeBinary,
+    },
+    "absences": {"*feed_id": "feeds.id", **dict.fromkeys(("*version", "*departed_in", "returned_in"), sa.Integer)},
     "audits": _evidence("id date score target element weight max group delivery box auditor"),
-    "inspections": _evidence("id target due done result restored group cost"),
+    "inspections": _evidence("id target due done result restored group cost first_due") | {"deferrals": sa.Integer},
     "incidents": _evidence("id date tier cause group threat target restored title"),
     "impairments": _evidence("id target start end reason"),
     "activities": _evidence("id activity start end"),

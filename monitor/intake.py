@@ -1,0 +1,80 @@
+"""Evidence that is sent in by a push or an upload, and rows that someone withdraws."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from connectors.files import Content, to_table
+from connectors.table import SourceError
+from monitor.cycle import Watch
+from monitor.errors import InputError, Problem
+from monitor.evidence.merging import merge
+from monitor.evidence.reading import Reading, expectation, read_table
+from monitor.snapshot import FeedCounts, Snapshot, gather, take_snapshot
+from monitor.sources import FeedState
+from monitor.store.evidence import Pull
+from monitor.store.pulls import record_sent
+from monitor.store.rows import UPLOAD
+from monitor.store.states import feed_state
+from monitor.store.withdrawals import record_withdrawal
+
+MOST_BYTES = 10 << 20
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A body or a file, read with one feed's settings. Making one stores nothing."""
+
+    pull: Pull
+    name: str
+    header: list[str]
+    reading: Reading
+    counts: FeedCounts
+
+
+def read_delivery(snapshot: Snapshot, state: FeedState, content: Content) -> Delivery:
+    site, feed = snapshot.results.site, state.feed
+    try:
+        table = to_table(content.data, expectation(site, feed))
+        reading = merge(site, feed.kind, [read_table(table, feed, content.name)])
+    except SourceError as error:
+        raise InputError(Problem(content.name, error.line, str(error))) from None
+    [counts] = gather(snapshot.results.model, [FeedState(feed, reading, None, None)], content.modified)[1]
+    return Delivery(Pull(site, state.id, feed, content.modified), content.name, table.header, reading, counts)
+
+
+def rehearse(watch: Watch, snapshot: Snapshot, delivery: Delivery) -> Snapshot:
+    """The site as it would be with a delivery. The store's own rules are run, and then undone."""
+    pull = delivery.pull
+    with watch.store.writing() as connection:
+        record_sent(connection, pull, delivery.reading, UPLOAD)
+        changed = feed_state(connection, pull.feed_id, pull.feed)
+        connection.get_transaction().rollback()  # type: ignore[union-attr]
+    feeds = [changed if state.id == pull.feed_id else state for state in snapshot.feeds]
+    return take_snapshot(snapshot.results.model, feeds, snapshot.moment)
+
+
+def accept(watch: Watch, delivery: Delivery, how: str, clock: Callable[[], float], remark: str = "") -> None:
+    """Stored when this returns. A cycle that is under way is not waited for: the next one takes it up."""
+    old = delivery.pull
+    with watch.store.writing() as connection:
+        record_sent(connection, Pull(old.site, old.feed_id, old.feed, clock()), delivery.reading, how, remark)
+    if not watch.busy:
+        watch.cycle(clock, [])
+
+
+def withdraw(watch: Watch, rows: Sequence[str], who: str, reason: str, clock: Callable[[], float]) -> None:
+    """All of them, or none."""
+    if not reason.strip():
+        raise InputError(Problem("", 0, "give the reason, which is kept with the withdrawal."))
+    assert watch.snapshot
+    site, states = watch.snapshot.results.site, watch.snapshot.feeds
+    with watch.store.writing() as connection:
+        pulls = [Pull(site, state.id, state.feed, clock()) for state in states]
+        for name in dict.fromkeys(rows):
+            if not any(record_withdrawal(connection, pull, name, who, reason.strip()) for pull in pulls):
+                message = (
+                    f"'{name}' is not a row that has left its export, or that was pushed or uploaded."
+                    " `riskmon evidence` names the rows. Correct one that is still exported at its source."
+                )
+                raise InputError(Problem("", 0, message))
+    watch.cycle(clock, [])

@@ -1,0 +1,47 @@
+"""A feed as the store has it, now or at an earlier instant."""
+
+from dataclasses import replace
+
+import sqlalchemy as sa
+
+from monitor.evidence.reading import Reading, Rejection
+from monitor.site.feeds import Feed
+from monitor.sources import FeedState, Hold
+from monitor.store.evidence import rows_in_use
+from monitor.store.pulls import OF_SOURCE, SUCCEEDED, last, revision
+from monitor.store.rows import SENT, standing
+from monitor.store.tables import pulls, rejections
+
+
+def feed_state(
+    connection: sa.Connection, feed_id: int, feed: Feed, earlier: FeedState | None = None, before: float | None = None
+) -> FeedState:
+    """`before` leaves out all that was learned from that instant on. An `earlier` state lends its unchanged rows."""
+    known = [] if before is None else [pulls.c.first_at < before]
+    own = pulls.c.how.in_(SENT) if feed.push else OF_SOURCE
+    latest, good = last(connection, feed_id, own, *known), last(connection, feed_id, own, SUCCEEDED, *known)
+    number = revision(connection, feed_id, *known)
+    hold = None
+    if held := good and good.hold:
+        hold = Hold(held["number"], held["at"], held["reason"], held["ending"], held["waiting"])
+    if earlier is None or earlier.revision != number:
+        after = None if before is None else number
+        rows = rows_in_use(connection, feed_id, feed.kind, after)
+        bad = standing(connection, rejections, feed_id, after).to_dict("records")
+        rejected = [Rejection(row["file"], row["line"], row["cause"], row["text"]) for row in bad]
+        sent = {each: row["version"] for each, row in zip(rejected, bad, strict=True) if row["origin"] in SENT}
+        departed = (rows["departed_in"] > 0) & ~rows["version"].isin(hold.ending if hold else [])
+        reading = Reading(rows, sorted(rejected), good.notes if good else [])
+        earlier = FeedState(feed, reading, None, None, "", departed.to_numpy(), number, feed_id, sent_rejections=sent)
+    return replace(
+        earlier,
+        feed=feed,
+        pulled_at=good and good.last_at,
+        modified_at=good and good.modified_at,
+        error=latest.error
+        if latest
+        else "Nothing has been pushed yet."
+        if feed.push
+        else "It has not been pulled yet.",
+        hold=hold,
+    )

@@ -1,0 +1,25 @@
+"""Taking back a row that was a mistake, and that no export can correct any more."""
+
+import sqlalchemy as sa
+
+from monitor.evidence.merging import row_text
+from monitor.store.evidence import Pull
+from monitor.store.pulls import WITHDRAWAL, begin
+from monitor.store.rows import SENT
+from monitor.store.tables import evidence, rejections
+
+
+def record_withdrawal(connection: sa.Connection, pull: Pull, name: str, who: str, reason: str) -> bool:
+    """`name` is as in `audits-12`. Says whether the feed has such a row, departed or sent, to withdraw."""
+    kind, _, number = name.rpartition("-")
+    if kind not in (pull.feed.kind, rejections.name) or not number.isdecimal() or len(number) > 9:
+        return False
+    table = evidence.get(kind, rejections)
+    chosen = (table.c.version == int(number)) & (table.c.feed_id == pull.feed_id) & table.c.replaced_in.is_(None)
+    query = sa.select(table).where(chosen, table.c.departed_in.is_not(None) | table.c.origin.in_(SENT))
+    if (row := connection.execute(query).mappings().first()) is None:
+        return False
+    text = row["text"] if table is rejections else row_text(kind, row)
+    pull_id = begin(connection, pull, how=WITHDRAWAL, remark=f"{who} withdrew {name} ({text}): {reason}")
+    connection.execute(sa.update(table).where(chosen).values(replaced_in=pull_id))
+    return True
