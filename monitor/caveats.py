@@ -104,7 +104,7 @@ def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
             yield Caveat(summary, f"Unmapped: {tags}.", serious=everything, routine=not everything)
         if len(counts.doubtful):
             rows, row = wording.count(len(counts.doubtful), "row"), counts.doubtful.iloc[0].to_dict()
-            summary = f"The feed {feed} has {rows} no longer exported, but open or with no id, and still counted."
+            summary = f"The feed {feed} has {rows} no longer exported, still counted and possibly wrong."
             detail = f"{row['file']}:{row['line']} was: {row_text(state.feed.kind, row)}."
             detail += f" If that was a mistake, withdraw {state.feed.kind}-{row['version']}"
             yield Caveat(summary, f"{detail} on the Data screen, or with `riskmon withdraw`.", True)

@@ -24,7 +24,7 @@ def holds(view: View) -> list[Child]:
 def _hold(view: View, state: FeedState) -> Child:
     assert state.hold
     hold, columns = state.hold, [Column("step", "Confirming would"), Column("text", "The row"), _SOURCE]
-    ending = f"Confirming would end {wording.count(len(hold.ending), 'row')}, still counted." if hold.ending else ""
+    ending = f"Confirming would end {wording.count(len(hold.ending), 'row')}." if hold.ending else ""
     return card(
         [badge("doubt", "Held"), f" The last pull of {state.feed.label}"],
         html.P(f"{hold.reason} {ending}"),

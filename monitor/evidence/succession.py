@@ -58,7 +58,7 @@ class Succession:
 
         signs = cuts or Cuts()
         last_line = self._on_last_line(signs.unterminated)
-        whole = _shortened(signs) or (self._suspect_loss(leaving, strangers, signs) if cuts else "")
+        whole = (self._suspect_loss(leaving, strangers, signs) if cuts else "") or _shortened(signs)
         doubted = last_line | bool(whole)
         self.in_doubt = bool(whole or signs.unterminated)
         self.kept_back = np.append(doubted, False)[heir] | ((leaving | overruled) & self.in_doubt)
