@@ -13,7 +13,6 @@ from monitor.evidence.openness import still_open, undone
 from monitor.evidence.reading import Rejection, no_rows
 from monitor.evidence.records import Evidence
 from monitor.logic.budget import TooLargeError
-from monitor.management.trajectory import Dawn
 from monitor.risk.assessment import Assessment
 from monitor.risk.box_importance import box_importance
 from monitor.risk.changes import StatusChange, status_changes
@@ -61,9 +60,9 @@ class Line:
 class Results:
     """A model and its evidence at one moment. Each result is worked out when it is first asked for."""
 
-    def __init__(self, model: Model, evidence: Evidence, moment: float, dawn: Dawn | None = None) -> None:
+    def __init__(self, model: Model, evidence: Evidence, moment: float) -> None:
         self.model, self.site, self.evidence = model, model.site, evidence
-        self.now = Assessment.at(model, evidence, moment, dawn)
+        self.now = Assessment.at(model, evidence, moment)
         self.day = date.fromordinal(self.now.history.today)
 
     @cached_property
@@ -88,7 +87,7 @@ class Results:
     @cached_property
     def band(self) -> pd.DataFrame:
         """The 5th and 95th percentiles of each day of the trend."""
-        return band(self.now.timeline, self.now.trend).tail(len(self.trend)).set_axis(self.trend.index)
+        return band(self.now).tail(len(self.trend)).set_axis(self.trend.index)
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
