@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 import time
+import timeit
+from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import median
 
 RISKMON = [sys.executable, "-m", "riskmon"]
 
@@ -32,6 +35,10 @@ def measure(*arguments: object) -> tuple[Cost, str]:
     if process.returncode:
         sys.exit(f"riskmon {arguments[0]} exited with {process.returncode}")
     return Cost(time.perf_counter() - began, megabytes), output
+
+
+def median_seconds(work: Callable[[], object], runs: int = 11) -> float:
+    return median(timeit.repeat(work, number=1, repeat=runs, setup="import gc; gc.enable()"))
 
 
 def report(what: str, figure: float, unit: str, goal: float | None = None, *, at_least: bool = False) -> bool:

@@ -6,12 +6,10 @@ that evidence to each part's condition, the risk, and the importance of every ev
 
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import median
 
-from goals import report
+from goals import median_seconds, report
 from large_site import END, write_large_site
 
 from monitor.risk.assessment import Assessment
@@ -22,12 +20,7 @@ from riskmon.site import read_site, snapshot_on
 
 
 def milliseconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(15):
-        began = time.perf_counter()
-        work()
-        times.append(1000 * (time.perf_counter() - began))
-    return median(times)
+    return 1000 * median_seconds(work)
 
 
 def main() -> int:

@@ -11,6 +11,7 @@ from werkzeug import exceptions
 from werkzeug.datastructures import WWWAuthenticate
 
 from connectors.files import Content
+from dashboards.decisions_api import add_questions
 from monitor import intake
 from monitor.cycle import Watch
 from monitor.errors import InputError
@@ -55,6 +56,7 @@ def add_api(server: flask.Flask, watches: Sequence[Watch], clock: Callable[[], f
         headers = [(name, value) for name, value in error.get_headers() if name != "Content-Type"]
         return {"error": error.description}, error.code, headers
 
+    add_questions(api, watches)
     server.register_blueprint(api)
 
 

@@ -14,7 +14,7 @@ from dashboards import frame
 from dashboards.actions import add_actions
 from dashboards.api import add_api
 from dashboards.desk import Desk
-from dashboards.screens import barriers, bowtie, data, fleet, management, today
+from dashboards.screens import barriers, bowtie, data, fleet, forecast, management, plan, today, whatif, why
 from dashboards.tables import to_csv
 from dashboards.view import NotFoundError, View
 from dashboards.widgets import Child, card, link
@@ -23,8 +23,12 @@ from monitor.cycle import Watch
 SCREENS: dict[str, Callable[[View], list[Child]]] = {
     "fleet": fleet.screen,
     "today": today.screen,
+    "why": why.screen,
     "bowtie": bowtie.screen,
     "barriers": barriers.screen,
+    "whatif": whatif.screen,
+    "forecast": forecast.screen,
+    "plan": plan.screen,
     "management": management.screen,
     "data": data.screen,
 }

@@ -116,22 +116,29 @@ def trend_chart(results: Results, trend: pd.DataFrame, notable: pd.DataFrame, da
         trace["customdata"] = [day_url + day for day in trace["x"]]
 
     band = results.band.loc[trend.index] / baseline
-    edge = {"x": days, "mode": "lines", "line": {"width": 0, "shape": "hv"}, "hoverinfo": "skip", "hovertemplate": None}
-    traces[:0] = [
-        edge | {"y": band["low"].tolist(), "showlegend": False},
-        edge
-        | {
-            "y": band["high"].tolist(),
-            "name": "5 to 95%",
-            "fill": "tonexty",
-            "fillcolor": "#27313b1a",
-            "legendrank": 2000,
-        },
-    ]
+    layout = limit_layout(results, np.append(last, peak), band["low"].min())
+    layout["yaxis"]["domain"] = [0.15, 1]
+    return chart(
+        "trend",
+        band_traces(days, band) + traces,
+        400,
+        xaxis={"type": "date", "showgrid": False, "anchor": "y2"},
+        yaxis2={"domain": [0, 0.13], "range": [len(_MARKERS) - 0.4, -0.6], "visible": False, "fixedrange": True},
+        **layout,
+    )
 
-    limits = {level: limit / baseline for level, limit in results.model.limits.items() if limit > 0}
-    low = 0.85 * min(1, *limits.values(), *last[last > 0], max(band["low"].min(), _BAND_SHOWN_FROM))
-    high = 1.3 * max(1, *limits.values(), peak.max())
+
+def band_traces(days: list[str], band: pd.DataFrame) -> list[Figure]:
+    edge = {"x": days, "mode": "lines", "line": {"width": 0, "shape": "hv"}, "hoverinfo": "skip", "hovertemplate": None}
+    filled = {"name": "5 to 95%", "fill": "tonexty", "fillcolor": "#27313b1a", "legendrank": 2000}
+    return [edge | {"y": band["low"].tolist(), "showlegend": False}, edge | filled | {"y": band["high"].tolist()}]
+
+
+def limit_layout(results: Results, multiples: Array, band_low: float) -> Figure:
+    """A log axis of multiples of the baseline that shows these values, with the limits as bands behind them."""
+    limits = {level: limit / results.model.baseline for level, limit in results.model.limits.items() if limit > 0}
+    low = 0.85 * min(1, *limits.values(), *multiples[multiples > 0], max(band_low, _BAND_SHOWN_FROM))
+    high = 1.3 * max(1, *limits.values(), multiples.max())
     across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     shapes = [
         across | {"type": "rect", "y0": limit, "y1": high, "fillcolor": _BANDS[level], "line": {"width": 0}}
@@ -144,16 +151,8 @@ def trend_chart(results: Results, trend: pd.DataFrame, notable: pd.DataFrame, da
     ]
     labels.append({"text": "Baseline", "y": 0, "yanchor": "top"})
     placed = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
-    return chart(
-        "trend",
-        traces,
-        400,
-        xaxis={"type": "date", "showgrid": False, "anchor": "y2"},
-        yaxis=log_axis(low, high, "×") | {"domain": [0.15, 1], "showgrid": False},
-        yaxis2={"domain": [0, 0.13], "range": [len(_MARKERS) - 0.4, -0.6], "visible": False, "fixedrange": True},
-        shapes=shapes,
-        annotations=[placed | label for label in labels],
-    )
+    axis = log_axis(low, high, "×") | {"showgrid": False}
+    return {"yaxis": axis, "shapes": shapes, "annotations": [placed | label for label in labels]}
 
 
 def _evidence_traces(notable: pd.DataFrame, first_day: str) -> list[Figure]:

@@ -9,7 +9,17 @@ from monitor.caveats import Caveat, caveats, marks
 from monitor.cycle import Watch
 from monitor.snapshot import Snapshot
 
-TABS = {"today": "Today", "bowtie": "Bow-tie", "barriers": "Barriers", "management": "Management", "data": "Data"}
+TABS = {
+    "today": "Today",
+    "why": "Why",
+    "bowtie": "Bow-tie",
+    "barriers": "Barriers",
+    "whatif": "What if",
+    "forecast": "Forecast",
+    "plan": "Plan",
+    "management": "Management",
+    "data": "Data",
+}
 
 _UNCHECKED_AFTER = 300
 _WARNINGS_SHOWN = 3

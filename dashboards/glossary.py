@@ -27,6 +27,16 @@ TERMS = {
         "The share of today's risk that would go if this alone were put right. Causes overlap, so the shares do "
         "not add up."
     ),
+    "adds": (
+        "The risk that this action removes when the rest of the plan is done too, in multiples of the baseline. "
+        "Actions share their benefits, so these do not add up."
+    ),
+    "proven best": "A plan is proven best when every other set of actions has been tried or ruled out.",
+    "removes now": "The risk that goes today if this order alone is done and passes, in multiples of the baseline.",
+    "by next meeting": (
+        "How much lower risk is at the next meeting if this order passes today than if it is still open then, with "
+        "nothing else done. The usual 30 days are riskmon's own judgement."
+    ),
     "as designed": "The site's risk, against its baseline, if this barrier were back to its design.",
     "if failed": (
         "The site's risk, against its baseline, if this barrier failed or were bypassed. A healthy barrier can "
@@ -42,6 +52,9 @@ TERMS = {
     "rrw": "Risk reduction worth: how many times lower risk would be if this never failed.",
     "birnbaum": "The difference in operating risk between this being sure to fail and never failing.",
     "cut set": "A threat with a smallest set of failures that would let it through.",
+    "change": "This cause's part of the change in risk, in baselines. Joint effects are shared out.",
+    "extra risk": "The risk that the change adds while it lasts, in days at baseline risk.",
+    "allowed outage time": "How long the change takes to add the site's outage budget. The budget is a judgement.",
     "box": "One activity of the management system, scored from 0 (worst in the industry) to 10 (best).",
     "reference": "The quality of management for which the study's failure data hold.",
     "ceiling": "What the last audit showed. A box can drift below this, but never rises above it by itself.",
@@ -93,3 +106,9 @@ PARAMETERS = {
     "TR": "Time to repair",
     "TM": "Time out for maintenance",
 }
+
+
+def box_name(box: str) -> str:
+    delivery, _, activity = box.rpartition("/")
+    title = BOXES[activity][0]
+    return f"{delivery.capitalize()}: {title.lower()}" if delivery else title

@@ -26,7 +26,7 @@ class Cause:
     share: float  # of today's risk, that would go if this alone were put right
 
 
-def headline(results: Results) -> str:
+def headline(results: Results, *, with_peak: bool = True) -> str:
     model, now = results.model, results.now
     level = now.status if now.status != "normal" else next(iter(model.limits))
     side = "under" if now.status == "normal" else "over"
@@ -35,7 +35,7 @@ def headline(results: Results) -> str:
         f" {side} the {level} limit of {model.limits[level] / model.baseline:.3g}×."
     )
     peak = float(now.peaks[0])
-    if peak > 1.01 * now.risk or status(peak, model.limits) != now.status:
+    if with_peak and (peak > 1.01 * now.risk or status(peak, model.limits) != now.status):
         text += (
             f" Earlier in the day it peaked at {wording.multiple(peak, model.baseline)} ({status(peak, model.limits)})."
         )

@@ -13,6 +13,7 @@ from monitor.evidence.openness import still_open, undone
 from monitor.evidence.reading import Rejection, no_rows
 from monitor.evidence.records import Evidence
 from monitor.logic.budget import TooLargeError
+from monitor.management.trajectory import Dawn
 from monitor.risk.assessment import Assessment
 from monitor.risk.box_importance import box_importance
 from monitor.risk.changes import StatusChange, status_changes
@@ -60,9 +61,9 @@ class Line:
 class Results:
     """A model and its evidence at one moment. Each result is worked out when it is first asked for."""
 
-    def __init__(self, model: Model, evidence: Evidence, moment: float) -> None:
+    def __init__(self, model: Model, evidence: Evidence, moment: float, dawn: Dawn | None = None) -> None:
         self.model, self.site, self.evidence = model, model.site, evidence
-        self.now = Assessment.at(model, evidence, moment)
+        self.now = Assessment.at(model, evidence, moment, dawn)
         self.day = date.fromordinal(self.now.history.today)
 
     @cached_property
@@ -87,7 +88,7 @@ class Results:
     @cached_property
     def band(self) -> pd.DataFrame:
         """The 5th and 95th percentiles of each day of the trend."""
-        return band(self.now).tail(len(self.trend)).set_axis(self.trend.index)
+        return band(self.now.timeline, self.now.trend).tail(len(self.trend)).set_axis(self.trend.index)
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
@@ -204,7 +205,8 @@ def gather(model: Model, feeds: Sequence[FeedState], moment: float) -> tuple[Evi
         # A stored row that no longer fits the site is rejected again from its file, if it is still there.
         from_files = {(each.cause, each.text) for each in state.reading.rejected}
         unfit = [each for each in records.rejections(COLUMNS[kind], own) if (each.cause, each.text) not in from_files]
-        tags = records.rows["target"][unmapped].value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        targets = pd.Series(records.text("target")[unmapped] if unmapped.any() else [], dtype=object)
+        tags = targets.value_counts().sort_index().sort_values(ascending=False, kind="stable")
         departed = state.reading.rows[in_use[own] & (False if state.departed is None else state.departed)]
         doubtful = departed[still_open(kind, departed, evidence.calendar, moment) | (departed["id"] == "")]
         deferred = state.reading.rows[deferrals(state.reading.rows)[1] > 0]

@@ -13,7 +13,6 @@ _BARRIER_KEYS = ["pfd", "rbr", "cbr", "out", "risk_as_designed", "risk_if_failed
 def summary(snapshot: Snapshot) -> dict[str, Any]:
     results = snapshot.results
     model, now = results.model, results.now
-    found = caveats(snapshot)
     barriers = results.barriers[_BARRIER_KEYS].to_dict("index")
     return {
         "site": results.site.id,
@@ -44,10 +43,18 @@ def summary(snapshot: Snapshot) -> dict[str, Any]:
             }
             for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True)
         ],
-        "stale": snapshot.stale,
-        "doubtful": any(caveat.serious for caveat in found),
         "deferred": sum(len(counts.deferred) for counts in snapshot.counts),
-        "warnings": [caveat.text for caveat in found],
+        **doubts(snapshot),
+    }
+
+
+def doubts(snapshot: Snapshot) -> dict[str, Any]:
+    """What every document carries beside its numbers."""
+    found = caveats(snapshot)
+    return {
+        "stale": snapshot.stale,
+        "doubtful": any(each.serious for each in found),
+        "warnings": [each.text for each in found],
     }
 
 

@@ -79,6 +79,11 @@ def _parser() -> argparse.ArgumentParser:
     when = export.add_mutually_exclusive_group()
     when.add_argument("--on", metavar="DATE", help="with the probabilities at the end of this day (default: now)")
     when.add_argument("--baseline", action="store_true", help="with the probabilities as written")
+    _add_decisions(
+        command("why", "decisions:why", "split a change in risk among its causes", "site", "store", "json"),
+        command("whatif", "decisions:whatif", "try changes without making them", "site", "on", "store", "json"),
+        command("forecast", "decisions:forecast", "show what is coming", "site", "on", "store", "json"),
+    )
     command("run", "running:run", "pull the feeds once, recompute and store", "sites", "db", "json")
     serve = command("serve", "serving:serve", "run the scheduler and the dashboard", "sites", "db", "port")
     serve.add_argument(
@@ -86,8 +91,29 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_map(command("map", "mapping:map_export", "read an unknown export and print a feed block to paste", "json"))
     _add_history(command)
+    _add_plan(command("plan", "plan:plan", "choose what to fix with a budget", "site", "on", "json"))
     _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
     return parser
+
+
+def _add_decisions(
+    why: argparse.ArgumentParser, whatif: argparse.ArgumentParser, forecast: argparse.ArgumentParser
+) -> None:
+    why.add_argument("--from", dest="start", metavar="DATE", required=True, help="the end of a day, or 'DATE HH:MM'")
+    why.add_argument("--to", metavar="DATE", help="the same (default: now)")
+    for flag, name, purpose in (
+        ("--out", "out", "take out a barrier, event or tag"),
+        ("--restore", "restore", "end its failures and impairments"),
+        ("--activity", "activities", "start an activity"),
+    ):
+        whatif.add_argument(
+            flag, dest=name, metavar="ID", action="append", default=[], help=f"{purpose}; can be repeated"
+        )
+    whatif.add_argument("--changes", metavar="FILE", type=Path, help="these and other changes, in YAML")
+    whatif.add_argument(
+        "--hours", metavar="N", type=_within(float, 0, 8760), help="how long they last (default: 24)"
+    )
+    forecast.add_argument("--days", metavar="N", type=int, default=90, help="up to five years (default: %(default)s)")
 
 
 def _add_map(command: argparse.ArgumentParser) -> None:
@@ -109,6 +135,15 @@ def _add_history(command: Callable[..., argparse.ArgumentParser]) -> None:
     add = command("withdraw", "deciding:withdraw", "take back rows that were a mistake", "site", "db").add_argument
     add("rows", metavar="ROW", nargs="+", help="as `riskmon evidence` names it, such as audits-12")
     add("--reason", metavar="TEXT", required=True, help="why, which is kept in the store")
+
+
+def _add_plan(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--budget", metavar="N", type=_within(float, 0, 10**15), help="the most to spend, in the site's currency")
+    add("--with", dest="forced_in", metavar="ID", action="append", default=[], help="force this action in")
+    add("--without", dest="forced_out", metavar="ID", action="append", default=[], help="force this action out")
+    add("--under", metavar="LEVEL", help="find the cheapest way under this limit: alarm, action or intolerable")
+    add("--meeting", metavar="DAYS", type=_within(int, 0, 1825), help="days to the next meeting (default: 30)")
 
 
 def _add_quantify(command: argparse.ArgumentParser) -> None:
@@ -174,8 +209,10 @@ def _add_shared(command: argparse.ArgumentParser, option: str) -> None:
             add(
                 "--db", metavar="URL", default=DEFAULT_DB, help="the store, as an SQLAlchemy URL (default: %(default)s)"
             )
-        case "stored":
+        case "store":
             add("--db", metavar="URL", help="read this store in place of the feeds")
+        case "stored":
+            _add_shared(command, "store")
             _add_shared(command, "known-on")
         case "known-on":
             add("--known-on", metavar="DATE", help="use only what the store had learned by the end of this day")

@@ -2,12 +2,12 @@
 
 import math
 from datetime import date, timedelta
-from typing import Any
 
 import pandas as pd
 from dash import dcc, html
 
 from dashboards.charts import drawing
+from dashboards.controls import day_asked, day_field
 from dashboards.tables import EVIDENCE_COLUMNS, export_link, table
 from dashboards.view import NotFoundError, View
 from dashboards.widgets import WEAK, WEAKENED, Child, badge, card, link, part_health, quiet, switch, term
@@ -20,7 +20,7 @@ _MOST_AS_BUTTONS = 5
 
 
 def screen(view: View) -> list[Child]:
-    closing = view.results.on(_day(view))
+    closing = view.results.on(day_asked(view, "on", view.results.day))
     peak = closing.at_peak()
     results = peak if view.query.get("at") == "peak" else _at_time(closing, view.query.get("at"))
     losses = {loss.id: loss for loss in results.losses}
@@ -56,14 +56,6 @@ def screen(view: View) -> list[Child]:
     ]
 
 
-def _day(view: View) -> date:
-    try:
-        day = date.fromisoformat(view.query.get("on", view.results.day.isoformat()))
-    except ValueError:
-        raise NotFoundError(f"'{view.query['on']}' is not a date. Write it like 2025-01-31.") from None
-    return max(day, min(view.results.site.start, view.results.day))
-
-
 def _at_time(closing: Results, clock: str | None) -> Results:
     try:
         return closing.at(closing.evidence.calendar.start_in(f"{closing.day} {clock}")) if clock else closing
@@ -86,9 +78,7 @@ def _day_picker(view: View, day: date) -> Child:
     first, last = view.results.site.start, view.results.day
     steps = [("‹ Day before", day - timedelta(days=1)), ("Day after ›", day + timedelta(days=1))]
     links = [(text, view.changed(on=other.isoformat()), False) for text, other in steps if first <= other <= last]
-    # The browser's own date field, since Dash's guesses whether a typed day or month comes first.
-    field: dict[str, Any] = {"type": "date", "min": min(first, last).isoformat(), "max": last.isoformat()}
-    picker = dcc.Input(day.isoformat(), id={"choose": "on", "drawn": day.isoformat()}, debounce=1, **field)
+    picker = day_field(view, "on", day, "Day")
     return html.Div(
         [picker, switch([*links, ("Now", view.changed(on=None, at=None), day == last)])], className="controls"
     )

@@ -151,9 +151,7 @@ def _importance(view: View, boxes: pd.DataFrame) -> Child:
     rows[["elasticity", "later_elasticity"]] = 0.0 - rows[["elasticity", "later_elasticity"]]
 
     def name(row: Row) -> Child:
-        delivery, _, box = row["box"].rpartition("/")
-        title, meaning = glossary.BOXES[box]
-        return hint(f"{delivery.capitalize()}: {title.lower()}" if delivery else title, meaning)
+        return hint(glossary.box_name(row["box"]), glossary.BOXES[row["box"].rpartition("/")[2]][1])
 
     def risk(key: str, header: str, meaning: str, style: str = "number") -> Column:
         return Column(key, header, lambda row: f"{wording.figure(row[key])}×", meaning, style)

@@ -4,6 +4,7 @@ import pandas as pd
 from dash import html
 
 from dashboards.charts import trend_chart
+from dashboards.screens import why
 from dashboards.tables import Column, Row, export_link, table
 from dashboards.view import View
 from dashboards.widgets import Child, badge, card, figures, link, money, quiet, sentence, side_by_side, switch, term
@@ -43,6 +44,7 @@ def _status(view: View) -> Child:
         html.H1([badge(now.status), " ", html.Span(headline(results), id="headline")]),
         html.P(WHO_ACTS[now.status]) if WHO_ACTS[now.status] else None,
         *breaches,
+        why.recent(view),
         quiet([" ".join(notes[:3]), " ", link("See the data", view.url("data"))]) if notes else None,
     ]
     numbers = figures(
@@ -104,12 +106,10 @@ def _trend(view: View) -> Child:
     periods = switch((name, view.changed(period=key), key == period) for key, (name, _) in _PERIODS.items())
     return card(
         ["Risk against the ", term("baseline")],
-        trend_chart(results, trend, notable_rows(results), view.url("bowtie") + "?at=peak&on="),
+        trend_chart(results, trend, notable_rows(results), view.url("why") + "?at=peak&to="),
         html.Footer(
             [
-                html.Span(
-                    ["The grey band is the ", term("uncertainty"), ". Click a point to see the bow-tie on that day."]
-                ),
+                html.Span(["The grey band is the ", term("uncertainty"), ". Click a point to explain that day."]),
                 export_link(view, "trend"),
             ]
         ),

@@ -1,11 +1,12 @@
-"""Evidence with rows added or changed. The real evidence is never touched, and the result goes through the same code."""
+"""Evidence with rows added or changed. The real evidence is never touched."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from monitor.arrays import Flags, Texts
+from monitor.arrays import Flags, Ints, Texts
 from monitor.evidence.reading import frame
 from monitor.evidence.records import Evidence
 from monitor.site.vocabulary import COLUMNS
@@ -18,11 +19,13 @@ class Edit:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
         self._cells: dict[str, dict[str, np.ndarray]] = {}
+        self._touched: dict[str, list[Ints]] = defaultdict(list)
 
     def change(self, kind: str, rows: Flags, **cells: str | Texts) -> None:
         """Set cells, in standard text, of some of the original rows."""
         if rows.any():
             columns = self._columns(kind)
+            self._touched[kind].append(np.flatnonzero(rows))
             for name, text in cells.items():
                 columns[name] = columns[name].copy()
                 columns[name][np.flatnonzero(rows)] = text
@@ -30,13 +33,15 @@ class Edit:
     def add(self, kind: str, rows: Sequence[Mapping[str, str]]) -> None:
         if rows:
             columns = self._columns(kind)
+            self._touched[kind].append(len(columns["line"]) + np.arange(len(rows)))
             for name in COLUMNS[kind]:
                 columns[name] = np.append(columns[name], np.array([row.get(name, "") for row in rows], object))
             columns["file"] = np.append(columns["file"], np.full(len(rows), MADE_UP, object))
             columns["line"] = np.append(columns["line"], np.zeros(len(rows), np.int64))
 
     def evidence(self) -> Evidence:
-        return self._evidence.with_rows({kind: frame(columns) for kind, columns in self._cells.items()})
+        touched = {kind: np.unique(np.concatenate(rows)) for kind, rows in self._touched.items()}
+        return self._evidence.with_rows({kind: frame(columns) for kind, columns in self._cells.items()}, touched)
 
     def _columns(self, kind: str) -> dict[str, np.ndarray]:
         if kind not in self._cells:
@@ -45,8 +50,9 @@ class Edit:
         return self._cells[kind]
 
 
-def forget_later(edit: Edit, results: Results) -> None:
-    """Undo all that is dated after the results' moment, except impairments and activities, which can be planned."""
+def as_known(results: Results) -> Evidence:
+    """Without all that is dated after the results' moment, except impairments and activities, which can be planned."""
+    edit = Edit(results.evidence)
     records, history = results.evidence.records, results.now.history
     tonight = results.evidence.calendar.start_of(history.today + 1)
     for kind in ("audits", "incidents"):
@@ -56,10 +62,4 @@ def forget_later(edit: Edit, results: Results) -> None:
     inspections = records["inspections"]
     later = history.ordered & np.isfinite(at := inspections.instants["done"]) & (at > history.moment)
     edit.change("inspections", later, done="", result="", restored="")
-
-
-def as_known(results: Results) -> Evidence:
-    """The evidence from which to look ahead, if nothing more is done."""
-    edit = Edit(results.evidence)
-    forget_later(edit, results)
     return edit.evidence()

@@ -47,6 +47,27 @@ class Records:
         row, subject = self.hits
         return row[rows[row]], subject[rows[row]]
 
+    def spliced(self, rows: pd.DataFrame, touched: Ints, fresh: "Records") -> "Records":
+        """The records of `rows`, which are these but for those at `touched`, whose own records are `fresh`."""
+
+        def splice(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+            whole = np.concatenate([old, np.empty(len(rows) - len(old), old.dtype)])
+            whole[touched] = new
+            return whole
+
+        untouched = np.ones(len(rows), bool)
+        untouched[touched] = False
+        row, subject = self.hits_among(untouched)
+        hits = np.append(row, touched[fresh.hits[0]]), np.append(subject, fresh.hits[1])
+        tables = ((self.days, fresh.days), (self.instants, fresh.instants), (self.numbers, fresh.numbers))
+        arrays = ({name: splice(old[name], new[name]) for name in old} for old, new in tables)
+        return Records(rows, splice(self.causes, fresh.causes), hits, splice(self.group, fresh.group), *arrays)
+
+    @cached_property
+    def results(self) -> tuple[Flags, Flags]:
+        """For inspections, which were cancelled and which failed."""
+        return self.text("result") == "cancelled", self.text("result") == "fail"
+
     def reject(self, where: Flags, cause: str) -> None:
         self.causes[where & self.usable] = cause
 
@@ -72,11 +93,17 @@ class Evidence:
     def part_of_subject(self) -> Ints:
         return np.array(self.matcher.part_of_subject, np.int64)
 
-    def with_rows(self, rows: Mapping[str, pd.DataFrame]) -> "Evidence":
-        """The same evidence, but for the rows of these kinds."""
+    def with_rows(self, rows: Mapping[str, pd.DataFrame], touched: Mapping[str, Ints] | None = None) -> "Evidence":
+        """The same evidence, but for the rows of these kinds. `touched` can say which alone are changed or new."""
         other = Evidence.__new__(Evidence)
         other.site, other.calendar, other.matcher = self.site, self.calendar, self.matcher.copy()
-        other.records = self.records | {kind: other._interpret(kind, each) for kind, each in rows.items()}
+        other.records = dict(self.records)
+        for kind, each in rows.items():
+            if touched is None:
+                other.records[kind] = other._interpret(kind, each)
+            else:
+                fresh = other._interpret(kind, each.iloc[touched[kind]])
+                other.records[kind] = self.records[kind].spliced(each, touched[kind], fresh)
         return other
 
     def _interpret(self, kind: str, rows: pd.DataFrame) -> Records:

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Array, Ints
+from monitor.arrays import Array, Flags, Ints
 from monitor.evidence.conditions import covering
 from monitor.evidence.history import History
 from monitor.evidence.records import Pairs, Records, expand
 from monitor.management.boxes import EXECUTION, BoxModel
+from monitor.site.defaults import Defaults
 from monitor.site.structure import Structure
 from monitor.site.vocabulary import BEST_QUALITY, BOXES, SHARED_BOXES, boxes_reached
 
 _BACKLOG_BOXES = [BOXES.index("procedures/execution"), BOXES.index("availability/execution")]
-_BACKLOG_WINDOW = 365
+BACKLOG_WINDOW = 365
 
 
 @dataclass(frozen=True, order=True)
@@ -30,6 +31,17 @@ class Disagreement:
 
 
 @dataclass(frozen=True)
+class Dawn:
+    """The boxes as a day begins: all that the days after it need from those before."""
+
+    day: int
+    states: Array  # [group, box]
+    ceilings: Array
+    last_audit: Ints
+    disagreements: list[Disagreement]
+
+
+@dataclass(frozen=True)
 class Trajectory:
     """States are measured from the reference quality."""
 
@@ -40,18 +52,27 @@ class Trajectory:
     backlog: Array  # [group]: the last day's deduction
     last_audit: Ints  # [group, box]: 0 where there has been none
     disagreements: list[Disagreement]  # within the audits that still hold
+    dawn: Dawn  # of the last day
 
 
-def trajectory(history: History, structure: Structure, boxes: BoxModel, first_day: int) -> Trajectory:
-    """From `first_day` to the history's last."""
+def trajectory(
+    history: History, structure: Structure, boxes: BoxModel, first_day: int, dawn: Dawn | None = None
+) -> Trajectory:
+    """From `first_day` to the history's last. With a `dawn`, the days before it are not gone through again."""
     site = history.evidence.site
     reference = site.management.reference_quality
     shape = (len(site.management.groups), len(BOXES))
-    audits, losses = _audits(history), _incident_losses(history, structure)
+    since = dawn.day if dawn else 0
+    audits, losses = _audits(history, since), _incident_losses(history, structure, since)
+    dawn = dawn or Dawn(
+        min([*audits, *losses, history.today]), np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64), []
+    )
     states = np.zeros((history.today - first_day + 1, *shape))
-    state, ceilings, last_audit = np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64)
-    disagreements = []
-    for day in range(min([*audits, *losses], default=history.today + 1), history.today + 1):
+    state, ceilings, last_audit = dawn.states, dawn.ceilings.copy(), dawn.last_audit.copy()
+    disagreements = dawn.disagreements.copy()
+    for day in range(dawn.day, history.today + 1):
+        if day == history.today:
+            dawn = Dawn(day, state, ceilings.copy(), last_audit.copy(), disagreements.copy())
         state = boxes.drift(state, ceilings)
         for (group, box), scores in audits.get(day, {}).items():
             state[group, box] = ceilings[group, box] = math.fsum(scores) / len(scores) - reference
@@ -64,9 +85,8 @@ def trajectory(history: History, structure: Structure, boxes: BoxModel, first_da
             states[day - first_day] = state
     backlog = _backlog(history, structure, first_day)
     current = sorted(each for each in disagreements if each.day == last_audit[each.group, each.box])
-    return Trajectory(
-        first_day, less_backlog(states, backlog, reference), state, ceilings, backlog[-1], last_audit, current
-    )
+    reduced = less_backlog(states, backlog, reference)
+    return Trajectory(first_day, reduced, state, ceilings, backlog[-1], last_audit, current, dawn)
 
 
 def less_backlog(states: Array, points: Array, reference: float) -> Array:
@@ -79,12 +99,14 @@ def less_backlog(states: Array, points: Array, reference: float) -> Array:
 ByDayAndBox = dict[int, dict[tuple[int, int], list[float]]]
 
 
-def _audits(history: History) -> ByDayAndBox:
+def _audits(history: History, since: int) -> ByDayAndBox:
     """The scores that count for each box: those of the rows that name it most exactly."""
     audits = history.evidence.records["audits"]
     deliveries, names = audits.text("delivery"), audits.text("box")
     by_exactness: list[ByDayAndBox] = [defaultdict(lambda: defaultdict(list)) for _ in range(3)]
-    for row in np.flatnonzero(history.audited & (audits.text("target") == "")).tolist():
+    for row in np.flatnonzero(
+        history.audited & (audits.days["date"] >= since) & (audits.text("target") == "")
+    ).tolist():
         exactness = bool(names[row]) + (bool(deliveries[row]) and names[row] not in SHARED_BOXES)
         scores = by_exactness[exactness][int(audits.days["date"][row])]
         for box in boxes_reached(deliveries[row], names[row]):
@@ -96,14 +118,15 @@ def _audits(history: History) -> ByDayAndBox:
     return counted
 
 
-def _incident_losses(history: History, structure: Structure) -> ByDayAndBox:
+def _incident_losses(history: History, structure: Structure, since: int) -> ByDayAndBox:
     site, incidents = history.evidence.site, history.evidence.records["incidents"]
+    happened = history.happened & (incidents.days["date"] >= since)
     of_target = defaultdict(list)
-    for row, group in zip(*_target_groups(history, structure, incidents), strict=True):
+    for row, group in zip(*_target_groups(history, structure, incidents, happened), strict=True):
         of_target[row].append(group)
     tiers, causes, threats = incidents.text("tier"), incidents.text("cause"), incidents.numbers["threat"]
     losses: ByDayAndBox = defaultdict(lambda: defaultdict(list))
-    for row in np.flatnonzero(history.happened).tolist():
+    for row in np.flatnonzero(happened).tolist():
         points = site.defaults.incident_points.get(tiers[row], 0.0)
         own = [incidents.group[row]] if incidents.group[row] >= 0 else []
         of_threat = structure.threat_groups[int(threats[row])] if threats[row] >= 0 else []
@@ -117,21 +140,30 @@ def _incident_losses(history: History, structure: Structure) -> ByDayAndBox:
 def _backlog(history: History, structure: Structure, first_day: int) -> Array:
     """Points [day, group]: in proportion to the share of the year's inspections that are overdue."""
     site, inspections = history.evidence.site, history.evidence.records["inspections"]
-    named = np.flatnonzero(inspections.group >= 0)
-    row, group = _target_groups(history, structure, inspections)
-    inherits = inspections.group[row] < 0
-    row, group = np.append(named, row[inherits]), np.append(inspections.group[named], group[inherits])
-    row, group = row[history.ordered[row]], group[history.ordered[row]]
+    row, group = inspection_groups(history, structure, first_day)
     late_from, done = inspections.days["due"][row] + 1 - first_day, history.done_day[row] - first_day
     shape = (len(site.management.groups), history.today - first_day + 1)
     overdue = covering(group, late_from, done, shape)
-    due = covering(group, late_from, np.maximum(done, late_from + _BACKLOG_WINDOW), shape)
-    return np.asarray(site.defaults.backlog_points * overdue / np.maximum(site.defaults.backlog_floor, due)).T
+    due = covering(group, late_from, np.maximum(done, late_from + BACKLOG_WINDOW), shape)
+    return backlog_points(site.defaults, overdue, due).T
 
 
-def _target_groups(history: History, structure: Structure, records: Records) -> Pairs:
+def backlog_points(defaults: Defaults, overdue: np.ndarray, due: np.ndarray) -> Array:
+    return np.asarray(defaults.backlog_points * overdue / np.maximum(defaults.backlog_floor, due))
+
+
+def inspection_groups(history: History, structure: Structure, first_day: int) -> Pairs:
+    """(row, group) for each backlog in which an inspection can count from that day on."""
+    inspections = history.evidence.records["inspections"]
+    counts = history.ordered & (np.maximum(history.done_day, inspections.days["due"] + 1 + BACKLOG_WINDOW) > first_day)
+    named = np.flatnonzero(counts & (inspections.group >= 0))
+    row, group = _target_groups(history, structure, inspections, counts & (inspections.group < 0))
+    return np.append(named, row), np.append(inspections.group[named], group)
+
+
+def _target_groups(history: History, structure: Structure, records: Records, among: Flags) -> Pairs:
     """(row, group) once for each group of the row's targets."""
-    row, subject = records.hits
+    row, subject = records.hits_among(among)
     row, group = expand(row, history.evidence.part_of_subject[subject], structure.part_groups)
     count = max(1, len(history.evidence.site.management.groups))
     keys = np.sort(row * count + group)

@@ -9,6 +9,7 @@ import numpy as np
 from monitor.arrays import Array, Flags, Ints
 from monitor.evidence.history import History
 from monitor.evidence.records import Evidence
+from monitor.management.trajectory import Dawn
 from monitor.risk.formulas import effectiveness_of
 from monitor.risk.inputs import circuit_inputs
 from monitor.risk.limits import status
@@ -30,9 +31,12 @@ class Assessment:
         self.status = status(self.risk, model.limits)
 
     @classmethod
-    def at(cls, model: Model, evidence: Evidence, moment: float) -> Self:
+    def at(cls, model: Model, evidence: Evidence, moment: float, dawn: Dawn | None = None) -> Self:
+        """With the `dawn` of evidence that is the same until then, it is quicker, but has no trend before that day."""
         history = History(evidence, moment)
-        return cls(Timeline(model, history, min(history.today, model.site.start.toordinal())))
+        return cls(
+            Timeline(model, history, dawn.day if dawn else min(history.today, model.site.start.toordinal()), dawn)
+        )
 
     @cached_property
     def trend(self) -> Series:

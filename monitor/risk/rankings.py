@@ -9,6 +9,7 @@ from monitor.arrays import Array
 from monitor.risk.assessment import Assessment
 from monitor.risk.formulas import degraded_pfd, effectiveness_of
 from monitor.risk.inputs import circuit_inputs, restored
+from monitor.risk.model import Model
 
 STEP = 0.10
 
@@ -19,7 +20,8 @@ def rank_barriers(now: Assessment) -> pd.DataFrame:
     barriers = model.site.barriers
     parts = [structure.number[id_] for id_ in barriers]
     put_back = circuit_inputs(model, restored(now.conditions), now.quality)[:, 0]
-    improved, designed, failed = _improved(now), _at_least_as_designed(now), np.ones(len(now.inputs))
+    improved = one_step_better(model, now.inputs[:, None])[:, 0]
+    designed, failed = _at_least_as_designed(now), np.ones(len(now.inputs))
     failed[common.intact] = now.inputs[common.intact]
     within = [common.rows_of(structure.within(part)) for part in parts]
     is_out = [bool(now.out[structure.within(part)].any()) for part in parts]
@@ -46,7 +48,7 @@ def rank_barriers(now: Assessment) -> pd.DataFrame:
 
 
 def drivers(now: Assessment) -> pd.DataFrame:
-    """What each part of the bow-ties, each group, each threat's incidents and each activity add to risk, the largest first.
+    """What each part, group, threat's incidents and activity add to risk, the largest first.
 
     `excess` is the risk that would go if that alone were put right. Causes overlap, so these do not add up.
     """
@@ -87,12 +89,12 @@ def drivers(now: Assessment) -> pd.DataFrame:
     return table[table["excess"] > 0].sort_values("excess", ascending=False, kind="stable", ignore_index=True)
 
 
-def _improved(now: Assessment) -> Array:
-    """Each part's probability with its effectiveness one step up, as far as 1."""
-    common, count = now.model.common_cause, len(now.model.structure.parts)
-    pfd, design = now.inputs[:count], now.model.baseline_inputs[:count]
+def one_step_better(model: Model, inputs: Array) -> Array:
+    """Scenarios [input, scenario] with each part's effectiveness one step up, as far as 1."""
+    common, count = model.common_cause, len(model.structure.parts)
+    pfd, design = inputs[:count], model.baseline_inputs[:count, None]
     effectiveness = effectiveness_of(pfd, design)
-    improved = now.inputs.copy()
+    improved = inputs.copy()
     improved[:count] = np.where(effectiveness < 1, degraded_pfd(design, np.minimum(effectiveness + STEP, 1)), pfd)
     improved[common.intact] = improved[common.members]
     return improved

@@ -8,7 +8,7 @@ import numpy as np
 from monitor.arrays import Array, Ints
 from monitor.evidence.conditions import Conditions, conditions
 from monitor.evidence.history import History
-from monitor.management.trajectory import trajectory
+from monitor.management.trajectory import Dawn, trajectory
 from monitor.risk.inputs import circuit_inputs
 from monitor.risk.model import Model
 
@@ -45,9 +45,9 @@ class Series:
 class Timeline:
     """A site from the start of `first_day` up to its history's moment."""
 
-    def __init__(self, model: Model, history: History, first_day: int) -> None:
+    def __init__(self, model: Model, history: History, first_day: int, dawn: Dawn | None = None) -> None:
         self.model, self.history = model, history
-        self.management = trajectory(history, model.structure, model.boxes, first_day)
+        self.management = trajectory(history, model.structure, model.boxes, first_day, dawn)
         self.quality = model.boxes.quality(self.management.states).transpose(1, 2, 0)
         midnights = history.evidence.calendar.starts_of(np.arange(first_day, history.today + 1))
         changes = np.concatenate([history.outages.start, history.outages.end, *history.activities[2:]])

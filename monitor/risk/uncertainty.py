@@ -7,10 +7,10 @@ import pandas as pd
 
 from monitor.arrays import Array
 from monitor.logic.sampling import standard_normal
-from monitor.risk.assessment import Assessment
 from monitor.risk.formulas import lognormal_factor
 from monitor.risk.inputs import circuit_inputs
 from monitor.risk.model import Model
+from monitor.risk.timeline import Series, Timeline
 
 DRAWS = 400
 
@@ -38,12 +38,12 @@ def draw_factors(model: Model, draws: int) -> Array:
     return factors
 
 
-def band(now: Assessment, draws: int = DRAWS) -> pd.DataFrame:
+def band(timeline: Timeline, series: Series, draws: int = DRAWS) -> pd.DataFrame:
     """The 5th and 95th percentiles of each day's closing risk, by day number. The same draws serve every day.
 
     On a large site they are drawn for evenly spaced days, and their ratio to the point value is interpolated between.
     """
-    model, series = now.model, now.trend
+    model = timeline.model
     cells = draws * (model.circuit.input_count + len(model.circuit.steps) // _STEPS_WORTH_A_CELL)
     days = series.distinct_days
     chosen = np.unique(
@@ -52,7 +52,7 @@ def band(now: Assessment, draws: int = DRAWS) -> pd.DataFrame:
     factors = draw_factors(model, draws)
     percentiles = []
     for block in np.array_split(chosen, min(len(chosen), math.ceil(len(chosen) * cells / _CELLS_AT_ONCE))):
-        conditions, quality = now.timeline.at_close_of(days[block])
+        conditions, quality = timeline.at_close_of(days[block])
         each = np.repeat(np.arange(len(block)), draws)
         quality = quality[:, :, conditions.day_of_moment[each]]
         risk = model.risk(circuit_inputs(model, conditions.at(each), quality, np.tile(factors, len(block))))

@@ -49,7 +49,7 @@ def parse_site(document: Document, included: Sequence[tuple[str, bytes]] = ()) -
     try:
         site = Site.model_validate({**inclusion.joined, "defaults": with_shipped(data.get("defaults"))}, context=names)
     except ValidationError as error:
-        problems += [document.problem(*_explain(each)) for each in error.errors()[:_MOST_PROBLEMS]]
+        problems += [document.problem(*explain(each)) for each in error.errors()[:_MOST_PROBLEMS]]
     gates = {}
     for id_, added in inclusion.gates.items():
         try:
@@ -57,7 +57,7 @@ def parse_site(document: Document, included: Sequence[tuple[str, bytes]] = ()) -
         except ValidationError as error:
             place = ["events" if id_ in section(data, "events") else "gates", id_]
             for each in error.errors():
-                location, message = _explain(each, IncludedGate) if each["loc"] else ([], _EXPECTED["dict_type"])
+                location, message = explain(each, IncludedGate) if each["loc"] else ([], _EXPECTED["dict_type"])
                 problems.append(document.problem([*place, *location], message))
     if problems:
         raise InputError(*sorted(set(problems)))
@@ -78,7 +78,7 @@ def _read_included(document: Document, files: Sequence[tuple[str, bytes]]) -> Ps
         raise InputError(*document.problems, *error.problems) from None
 
 
-def _explain(error: ErrorDetails, top: type[BaseModel] = Site) -> tuple[Location, str]:
+def explain(error: ErrorDetails, top: type[BaseModel] = Site) -> tuple[Location, str]:
     location = list(error["loc"])
     if location[-1] == "[key]" and error["type"] == "value_error":
         location.pop()

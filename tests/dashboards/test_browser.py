@@ -105,7 +105,10 @@ def test_every_screen_draws_within_the_window(page, demo, width):
     page.goto(f"{demo}/sites/gas-plant")
     for tab, landmark in (
         ("Today", ".js-plotly-plot .scatterlayer"),
+        ("Why", "#movement"),
         ("Bow-tie", ".knot"),
+        ("What if", ".menus"),
+        ("Forecast", "#table-reaches"),
         ("Barriers", "#table-ranking"),
         ("Management", ".heat"),
         ("Data", "#table-feeds"),
@@ -115,13 +118,16 @@ def test_every_screen_draws_within_the_window(page, demo, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width, tab
 
 
-def test_a_click_on_a_peak_opens_the_bowtie_with_the_bypassed_barrier_out(page, demo):
+def test_a_click_on_a_peak_explains_it_and_leads_to_the_bowtie_then(page, demo):
     page.goto(f"{demo}/sites/gas-plant")
     peak = page.locator(".scatterlayer .trace .point").first
     peak.scroll_into_view_if_needed()
     peak.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("peaked")
     peak.click(force=True)
+    expect(page.locator("#movement")).to_contain_text("Risk rose")
+    expect(page.locator("#table-causes tbody tr").first).to_contain_text(re.compile("trips taken out.*impairments.csv"))
+    page.get_by_role("link", name="See the bow-tie then").click()
     expect(page.locator("#bowtie-status")).to_contain_text("At the peak")
     expect(page.locator(".lane.threat")).to_have_count(18)
     expect(page.locator(".barrier.out").first).to_contain_text("trips")
@@ -140,7 +146,22 @@ def test_a_table_sorts_through_its_address_and_terms_explain_themselves(page, de
     page.goto(f"{demo}/sites/gas-plant/barriers")
     page.locator("th").get_by_text("CBR").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("Cost benefit rating")
-    page.locator("th").get_by_text("Barrier").click()
+    page.locator("#table-ranking th").get_by_text("Barrier").click()
     expect(page).to_have_url(re.compile("ranking-sort=name"))
     page.reload()
     expect(page.locator("tbody tr").first).to_contain_text("Auditing")
+
+
+def test_a_what_if_shows_the_new_risk_and_leaves_the_record_alone(page, depot):
+    page.goto(f"{depot[1]}/sites/depot/whatif")
+    for menu in ("Change an audit score…", "Take out…"):
+        page.get_by_text(menu).click()
+        page.get_by_role("option", name="High-level trip").click()
+        if "audit" in menu:
+            page.get_by_label("Score in %").fill("50")
+            expect(page.locator("#outcome")).to_contain_text("1.82×")  # 10 / (9 × 0.5 + 1)
+    expect(page.locator(".hero")).to_contain_text(
+        re.compile("10.0×.*may last 3 days.*overfill is left with no barrier")
+    )
+    page.get_by_role("link", name="Today").click()
+    expect(page.locator("#operating-risk")).to_have_text("1.00")

@@ -14,7 +14,17 @@ from monitor.store.database import Store
 from tests.reference.random_site import random_site, write_site
 
 NOW = datetime(2025, 6, 30, 12, tzinfo=UTC)
-SCREENS = ("", "/bowtie", "/bowtie?on=2025-01-05&at=peak", "/barriers", "/management", "/data")
+SCREENS = (
+    "",
+    "/bowtie",
+    "/bowtie?on=2025-01-05&at=peak",
+    "/barriers",
+    "/why?from=2024-06-01",
+    "/whatif",
+    "/forecast",
+    "/management",
+    "/data",
+)
 
 BARE = """
 format: 1

@@ -142,7 +142,8 @@ def test_the_band_is_the_lognormals_and_follows_each_day(plant):
     plant.threat["error_factor"] = 4
     plant.save()
     plant.export("impairments", "B1,permit,2025-01-03")
-    band = uncertainty.band(results(plant.folder, "2025-01-03").now, draws=100_000)
+    now = results(plant.folder, "2025-01-03").now
+    band = uncertainty.band(now.timeline, now.trend, draws=100_000)
     median = math.exp(-((math.log(4) / 1.645) ** 2) / 2)
     assert band["low"].tolist() == pytest.approx([median / 4, median / 4, 10 * median / 4], rel=0.03)
     assert band["high"].tolist() == pytest.approx([median * 4, median * 4, 10 * median * 4], rel=0.03)
@@ -161,7 +162,8 @@ def test_an_included_event_keeps_its_own_deviate(tripped):
     deviate = '<uniform-deviate><float value="0"/><float value="0.4"/></uniform-deviate>'
     (tripped.folder / "trips.xml").write_text(TRIPS.replace('<float value="0.2"/>', deviate))
     tripped.save(defaults={"error_factor": 1})
-    band = uncertainty.band(results(tripped.folder, "2025-01-01").now, draws=100_000)
+    now = results(tripped.folder, "2025-01-01").now
+    band = uncertainty.band(now.timeline, now.trend, draws=100_000)
     assert band.iloc[0].tolist() == pytest.approx([100 * either(0.1 * b, VALVE) for b in (0.02, 0.38)], rel=0.03)
 
 

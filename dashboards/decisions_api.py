@@ -1,0 +1,61 @@
+"""The API's questions: why, what if and forecast. Each answers as its command does with --json, and changes nothing."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import flask
+from werkzeug import exceptions
+
+from monitor.cycle import Watch
+from monitor.decisions.changes import read_changes
+from monitor.decisions.forecast import DEFAULT_DAYS, forecast, forecast_document
+from monitor.decisions.moments import read_moment, snapshot_at
+from monitor.decisions.whatif import what_if_document
+from monitor.decisions.why import why, why_document
+from monitor.errors import InputError
+from monitor.snapshot import Snapshot
+from monitor.summary import doubts
+
+_MOST_BYTES = 1 << 20
+
+
+def add_questions(api: flask.Blueprint, watches: Sequence[Watch]) -> None:
+    def asked_of(site_id: str, moment_key: str, *other_keys: str) -> Snapshot:
+        if unknown := flask.request.args.keys() - {moment_key, *other_keys}:
+            known = ", ".join([moment_key, *other_keys])
+            raise exceptions.BadRequest(f"Unknown parameter '{min(unknown)}'. Use: {known}.")
+        for watch in watches:
+            if (snapshot := watch.snapshot) and snapshot.results.site.id == site_id:
+                return snapshot_at(snapshot, flask.request.args.get(moment_key))
+        raise exceptions.NotFound(f"There is no site '{site_id}' here.")
+
+    @api.get("/v1/sites/<site_id>/why")
+    def explain(site_id: str) -> dict[str, Any]:
+        snapshot = asked_of(site_id, "to", "from")
+        if "from" not in flask.request.args:
+            raise exceptions.BadRequest("Give the earlier moment as `from`.")
+        start = read_moment(snapshot.results.evidence.calendar, flask.request.args["from"])
+        return why_document(why(snapshot.results, start)) | doubts(snapshot)
+
+    @api.route("/v1/sites/<site_id>/whatif", methods=["GET", "POST"])
+    def whatif(site_id: str) -> dict[str, Any]:
+        request = flask.request
+        if request.method == "POST":
+            request.max_content_length = _MOST_BYTES
+            return what_if_document(asked_of(site_id, "on"), read_changes(request.get_data(as_text=True), "body"))
+        snapshot = asked_of(site_id, "on", "out", "restore", "activity", "hours")
+        changes: dict[str, object] = {key: request.args.getlist(key) for key in ("out", "restore")}
+        changes |= {"activities": request.args.getlist("activity"), "hours": request.args.get("hours", 24)}
+        return what_if_document(snapshot, read_changes(json.dumps(changes, ensure_ascii=False), ""))
+
+    @api.get("/v1/sites/<site_id>/forecast")
+    def look_ahead(site_id: str) -> dict[str, Any]:
+        snapshot, days = asked_of(site_id, "on", "days"), flask.request.args.get("days", str(DEFAULT_DAYS))
+        if not days.isdecimal() or len(days) > 9:
+            raise exceptions.BadRequest(f"'{days}' is not a number of days.")
+        return forecast_document(forecast(snapshot.results, int(days))) | doubts(snapshot)
+
+    @api.errorhandler(InputError)
+    def refuse(error: InputError) -> tuple[dict[str, str], int]:
+        return {"error": str(error)}, 400

@@ -1,0 +1,148 @@
+"""The changes that a what-if can make, and the rows that stand for them."""
+
+from datetime import date
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationError
+
+from monitor.decisions.edits import Edit
+from monitor.errors import InputError, Problem
+from monitor.evidence.matching import Names
+from monitor.site.document import Document
+from monitor.site.fields import Period, Section, Text, Words, between, listed, one_of, positive
+from monitor.site.parse import explain
+from monitor.site.vocabulary import BEST_QUALITY, BOX_NUMBERS, BOXES, DELIVERIES, boxes_reached
+from monitor.snapshot import Results
+
+# For each point of an organisational change, the points that each delivery system loses. These are a judgement.
+ORGANISATIONAL = {
+    "staff_leave": {"competence": 1.0, "availability": 0.5},
+    "budget_cut": {"spares": 1.0, "availability": 0.5, "conflict": 0.5},
+}
+
+Points = Annotated[float, PlainValidator(between(0, BEST_QUALITY))]
+
+
+class BoxScore(Section):
+    group: Text
+    delivery: Annotated[str, one_of("delivery system", DELIVERIES)] = ""
+    box: Annotated[str, one_of("box", BOX_NUMBERS)] = ""
+    score: Points
+
+
+class Changes(Section):
+    out: Words = Field([])
+    restore: Words = Field([])
+    activities: Words = Field([])
+    defer: dict[str, Period] = Field({})
+    scores: dict[str, Annotated[float, PlainValidator(between(0, 100))]] = Field({})
+    boxes: Annotated[list[BoxScore], listed] = Field([])
+    staff_leave: dict[str, Points] = Field({})
+    budget_cut: dict[str, Points] = Field({})
+    hours: Annotated[float, PlainValidator(positive(between(0, 8760)))] = 24.0
+
+
+def read_changes(text: str, file: str) -> Changes:
+    """From YAML or JSON. Raises InputError with every fault by line."""
+    document = Document(text, file)
+    if not isinstance(document.data, dict | None):
+        raise InputError(Problem(file, 1, "expected changes such as `out: [trip]`."))
+    problems = list(document.problems)
+    try:
+        changes = Changes.model_validate(document.data)
+    except ValidationError as error:
+        problems += [document.problem(*explain(each, Changes)) for each in error.errors()]
+    if problems:
+        raise InputError(*sorted(problems))
+    return changes
+
+
+class Translation:
+    """Enters changes in an edit, as of the results' moment. `notes` says which of them did nothing."""
+
+    def __init__(self, results: Results, edit: Edit, changes: Changes) -> None:
+        self._results, self._edit, self._history = results, edit, results.now.history
+        self._matcher = results.evidence.matcher.copy()
+        self._problems: list[Problem] = []
+        self.notes: list[str] = []
+        self._now = results.evidence.calendar.local(int(self._history.moment)).isoformat(" ")
+        today = results.day.isoformat()
+
+        for target in changes.restore:
+            self._restore(target)
+        edit.add("impairments", [{"target": each, "start": self._now} for each in changes.out if self._subjects(each)])
+        activities = [each for each in changes.activities if self._find(self._matcher.activities, each) is not None]
+        edit.add("activities", [{"activity": each, "start": self._now} for each in activities])
+        edit.add(
+            "inspections", [self._deferred(each, days) for each, days in changes.defer.items() if self._subjects(each)]
+        )
+        audits = [
+            {"target": each, "score": repr(score)} for each, score in changes.scores.items() if self._subjects(each)
+        ]
+        edit.add("audits", [row | {"date": today} for row in audits + self._box_audits(changes)])
+        if self._problems:
+            raise InputError(*self._problems)
+
+    def _subjects(self, target: str) -> list[int]:
+        try:
+            if found := self._matcher.subjects(target):
+                return found
+            raise ValueError(self._matcher.parts.unknown(target))
+        except ValueError as error:
+            self._problems.append(Problem("", 0, str(error)))
+            return []
+
+    def _find(self, names: Names, text: str) -> int | None:
+        try:
+            return names.require(text)
+        except ValueError as error:
+            self._problems.append(Problem("", 0, str(error)))
+            return None
+
+    def _restore(self, target: str) -> None:
+        """End now every outage of a tagged item, or of a part and all that is in it."""
+        structure, outages, evidence = self._results.model.structure, self._history.outages, self._results.evidence
+        subjects = self._subjects(target)
+        parts = [each for subject in subjects if subject < len(structure.ids) for each in structure.within(subject)]
+        ended = np.isin(outages.subject, subjects) | np.isin(evidence.part_of_subject[outages.subject], parts)
+        ended &= outages.at(self._history.moment)
+        if subjects and not ended.any():
+            self.notes.append(f"{target} is not failed or impaired, so restoring it changes nothing.")
+        for kind, column in (("impairments", "end"), ("inspections", "restored"), ("incidents", "restored")):
+            rows = np.zeros(len(evidence.records[kind].rows), bool)
+            rows[outages.row[ended & (outages.kind == kind)]] = True
+            self._edit.change(kind, rows, **{column: self._now})
+
+    def _deferred(self, target: str, days: float) -> dict[str, str]:
+        """The state at the end of a deferral: a test that is open, and that many days later than any is now."""
+        late, today = self._history.late_work, self._history.today
+        oldest = late.due[(late.done > today) & np.isin(late.subject, self._subjects(target))].min(initial=today)
+        return {"target": target, "due": date.fromordinal(max(int(oldest - np.ceil(days)), 700_000)).isoformat()}
+
+    def _box_audits(self, changes: Changes) -> list[dict[str, str]]:
+        site = self._results.site
+        states = site.management.reference_quality + self._results.now.timeline.management.carried
+        scores: dict[tuple[int, int], float] = {}
+        for each in sorted(changes.boxes, key=lambda each: bool(each.delivery) + bool(each.box)):
+            if (group := self._find(self._matcher.groups, each.group)) is not None:
+                scores |= {(group, box): each.score for box in boxes_reached(each.delivery, each.box)}
+        for key, losses in ORGANISATIONAL.items():
+            for name, points in getattr(changes, key).items():
+                if (group := self._find(self._matcher.groups, name)) is None:
+                    continue
+                for delivery, share in losses.items():
+                    for box in boxes_reached(delivery, ""):
+                        scores[group, box] = max(0.0, scores.get((group, box), states[group, box]) - share * points)
+        rows = []
+        for (group, box), score in scores.items():
+            delivery, _, name = BOXES[box].rpartition("/")
+            rows.append(
+                {
+                    "group": list(site.management.groups)[group],
+                    "delivery": delivery,
+                    "box": name,
+                    "score": repr(float(score)),
+                }
+            )
+        return rows

@@ -1,0 +1,149 @@
+"""What differs in the evidence between two moments, in words and by its rows."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor import wording
+from monitor.arrays import Flags, Ints
+from monitor.evidence.history import History, dated
+from monitor.risk.model import Model
+
+_MOST_MANAGEMENT_ROWS = 20
+
+
+class RowRef(NamedTuple):
+    kind: str
+    id: str
+    file: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Fact:
+    text: str
+    rows: tuple[RowRef, ...]
+    part: str = ""  # the id of the part that it is about, if any
+
+
+class Facts:
+    """Looked up by a cause and an input of the circuit."""
+
+    def __init__(self, model: Model, history: History, start: float) -> None:
+        self._model, self._history, self._evidence = model, history, history.evidence
+        self._moments = start, history.moment
+        self._days = self._evidence.calendar.day_of(start), history.today
+        self._facts: dict[tuple[str, int], list[Fact]] = defaultdict(list)
+        self._of_groups: dict[tuple[int, ...], Fact] = {}
+        self._outages()
+        self._late_work()
+        self._audits()
+        self._incidents()
+        self._activities()
+
+    def about(self, cause: str, row: int) -> list[Fact]:
+        structure, site = self._model.structure, self._model.site
+        threat = row - self._model.layout.threat_inputs.start
+        if len(structure.ids) <= row and threat < 0:  # a common-cause group follows its members
+            members = list(site.common_cause.values())[row - len(structure.ids)].members
+            return list(dict.fromkeys(fact for id_ in members for fact in self.about(cause, structure.number[id_])))
+        if cause != "management":
+            return self._facts.get((cause, row), [])
+        groups = tuple(structure.threat_groups[threat] if threat >= 0 else structure.part_groups[row])
+        if groups and groups not in self._of_groups:
+            self._of_groups[groups] = self._management(groups)
+        return [self._of_groups[groups]] if groups else []
+
+    def _refs(self, kind: str, rows: Iterable[int]) -> tuple[RowRef, ...]:
+        columns = [self._evidence.records[kind].text(name) for name in ("id", "file", "line")]
+        return tuple(RowRef(kind, columns[0][row], columns[1][row], int(columns[2][row])) for row in rows)
+
+    def _subject(self, kind: str, row: int, subject: int) -> tuple[int, str]:
+        """Its part, and what to call it."""
+        part = int(self._evidence.part_of_subject[subject])
+        name = self._model.site.event_labels[part]
+        return part, name if subject == part else f"{self._evidence.records[kind].text('target')[row]} ({name})"
+
+    def _enter(self, cause: str, part: int, text: str, rows: tuple[RowRef, ...]) -> None:
+        structure = self._model.structure
+        fact = Fact(text, rows, structure.ids[part])
+        for each in [part] if cause == "outage" else structure.leaves(part).tolist():
+            self._facts[cause, each].append(fact)
+
+    def _outages(self) -> None:
+        outages = self._history.outages
+        was, is_out = (outages.at(moment) for moment in self._moments)
+        for k in np.flatnonzero(was != is_out):
+            part, name = self._subject(outages.kind[k], outages.row[k], outages.subject[k])
+            what = "taken out of service" if outages.kind[k] == "impairments" else "failed"
+            text = f"{name} {what if is_out[k] else 'back in service'}"
+            self._enter("outage", part, text, self._refs(outages.kind[k], [outages.row[k]]))
+
+    def _late_work(self) -> None:
+        late = self._history.late_work
+        was, is_late = ((late.due < day) & (day < late.done) for day in self._days)
+        for k in sorted(np.flatnonzero(was | is_late), key=lambda k: (not is_late[k], late.due[k])):
+            part, name = self._subject("inspections", late.row[k], late.subject[k])
+            state = f"{wording.count(self._days[1] - late.due[k], 'day')} overdue" if is_late[k] else "done at last"
+            self._enter("overdue", part, f"{name} inspection {state}", self._refs("inspections", [late.row[k]]))
+
+    def _audits(self) -> None:
+        structure, site = self._model.structure, self._model.site
+        audits = self._evidence.records["audits"]
+        row, subject = audits.hits_among(self._history.audited)
+        keys = dated(self._evidence.part_of_subject[subject], audits.days["date"][row])
+        order = np.argsort(keys, kind="stable")
+        score, day = map(np.array, zip(*map(self._history.latest_audits, self._days), strict=True))
+        late = np.maximum(np.array(self._days)[:, None] - day - structure.audit_every, 0)
+        latest = dated(np.arange(len(structure.ids)), day[1])
+        first, after = np.searchsorted(keys[order], [latest, latest + 1])
+        for part in np.flatnonzero((score[0] != score[1]) | (late[0] != late[1])).tolist():
+            name, rows = site.event_labels[part], self._refs("audits", row[order[first[part] : after[part]]])
+            if score[0, part] != score[1, part]:
+                old, new = map(wording.percent, score[:, part])
+                self._enter("audit", part, f"{name} audit score went from {old} to {new}", rows)
+            if late[0, part] != late[1, part]:
+                state = f"{wording.count(np.ceil(late[1, part]), 'day')} overdue" if late[1, part] else "done at last"
+                self._enter("overdue", part, f"{name} audit {state}", rows)
+
+    def _incidents(self) -> None:
+        incidents, site = self._evidence.records["incidents"], self._model.site
+        threat, day = incidents.numbers["threat"].astype(np.int64), incidents.days["date"]
+        counted = self._history.happened & (threat >= 0) & np.isin(incidents.text("tier"), ["1", "2"])
+        was, counts = (counted & (day <= last) & (last < day + site.defaults.incident_window) for last in self._days)
+        names = [each.name or id_ for (_, id_), each in site.threats.items()]
+        for row in np.flatnonzero(was != counts).tolist():
+            text = f"{names[threat[row]]}: {'a new incident' if counts[row] else 'an old incident no longer counts'}"
+            key = "incidents", self._model.layout.threat_inputs.start + int(threat[row])
+            self._facts[key].append(Fact(text, self._refs("incidents", [row])))
+
+    def _activities(self) -> None:
+        rows, activity, start, end = self._history.activities
+        was, is_on = ((start <= moment) & (moment < end) for moment in self._moments)
+        names = [each.name or id_ for id_, each in self._model.site.activities.items()]
+        for k in np.flatnonzero(was != is_on):
+            fact = Fact(f"{names[activity[k]]} {'began' if is_on[k] else 'ended'}", self._refs("activities", [rows[k]]))
+            for row in self._model.raises[activity[k]]:
+                self._facts["activity", row].append(fact)
+
+    def _management(self, groups: tuple[int, ...]) -> Fact:
+        """The latest audits and incidents between the two days. Drift and the backlog have no one row."""
+
+        def latest(kind: str, among: Flags) -> Ints:
+            day = self._evidence.records[kind].days["date"]
+            rows = np.flatnonzero(among & (day > self._days[0]))
+            return rows[np.argsort(-day[rows], kind="stable")[:_MOST_MANAGEMENT_ROWS]]
+
+        audits, incidents = self._evidence.records["audits"], self._evidence.records["incidents"]
+        audited = latest(
+            "audits", self._history.audited & np.isin(audits.group, groups) & (audits.text("target") == "")
+        )
+        costly = np.isin(incidents.text("tier"), ["1", "2", "3"]) & np.isin(incidents.group, [*groups, -1])
+        happened = latest("incidents", self._history.happened & costly)
+        names = [each.name or id_ for id_, each in self._model.site.management.groups.items()]
+        reasons = [*["audits"] * bool(len(audited)), *["incidents"] * bool(len(happened)), "drift", "backlog"]
+        text = f"Management of {wording.some([names[group] for group in groups])} ({', '.join(reasons)})"
+        return Fact(text, self._refs("audits", audited) + self._refs("incidents", happened))

@@ -1,0 +1,140 @@
+"""`riskmon why`, `whatif` and `forecast`."""
+
+from pathlib import Path
+
+from connectors.encoding import decode
+from connectors.files import take
+from connectors.table import SourceError
+from monitor import wording
+from monitor.caveats import caveats
+from monitor.decisions.changes import Changes, read_changes
+from monitor.decisions.forecast import forecast as look_ahead
+from monitor.decisions.forecast import forecast_document
+from monitor.decisions.moments import read_moment
+from monitor.decisions.whatif import allowance, what_if, what_if_document
+from monitor.decisions.why import amount, movement, why_document
+from monitor.decisions.why import why as explain
+from monitor.errors import InputError, Problem
+from monitor.evidence.calendar import Calendar
+from monitor.explanation import headline
+from monitor.risk.limits import status
+from monitor.snapshot import Snapshot, take_snapshot
+from monitor.summary import doubts
+from riskmon.commands.output import print_json, print_table, say, warn
+from riskmon.site import read_known
+
+_CAUSES_SHOWN = 15
+
+
+def why(site: Path, start: str, to: str | None, db: str | None, as_json: bool) -> None:
+    known = read_known(site, db)
+    calendar = Calendar(known.model.site.timezone)
+    first = read_moment(calendar, start)
+    snapshot = take_snapshot(known.model, known.feeds, read_moment(calendar, to)) if to else known.snapshot(None)
+    answer = explain(snapshot.results, first)
+    if db and (earlier := _risk_by_earlier_site_file(site, db, snapshot, first)) is not None:
+        answer = answer.after_site_file_changed(earlier)
+    if as_json:
+        print_json(why_document(answer) | doubts(snapshot))
+        return
+    baseline = known.model.baseline
+    say(f"{movement(answer, baseline)}.")
+    stories = answer.stories
+    rows = [
+        [each.text, wording.some([f"{row.file}:{row.line}" for row in each.rows], 2), amount(each.change, baseline)]
+        for each in stories[:_CAUSES_SHOWN]
+    ]
+    if rest := stories[_CAUSES_SHOWN:]:
+        rows.append([f"{len(rest):,} smaller causes", "", amount(sum(each.change for each in rest), baseline)])
+    print_table(["Cause", "Rows", "Change"], rows, text_columns=2)
+    _warn(snapshot)
+
+
+def _risk_by_earlier_site_file(site: Path, db: str, snapshot: Snapshot, moment: float) -> float | None:
+    """With today's evidence, so that only the site file differs. None if it was the same, or was not yet stored."""
+    try:
+        model = read_known(site, db, snapshot.results.evidence.calendar.local(moment).date()).model
+    except InputError:
+        return None
+    if model.files == snapshot.results.model.files:
+        return None
+    return take_snapshot(model, snapshot.feeds, moment).results.now.risk
+
+
+def whatif(
+    site: Path,
+    on: str | None,
+    out: list[str],
+    restore: list[str],
+    activities: list[str],
+    changes: Path | None,
+    hours: float | None,
+    db: str | None,
+    as_json: bool,
+) -> None:
+    asked = _read(changes) if changes else Changes()
+    more = {"out": asked.out + out, "restore": asked.restore + restore, "activities": asked.activities + activities}
+    asked = asked.model_copy(update=more | {"hours": asked.hours if hours is None else hours})
+    snapshot = read_known(site, db).snapshot(on)
+    if as_json:
+        print_json(what_if_document(snapshot, asked))
+        return
+    answer = what_if(snapshot.results, asked)
+    model, after = answer.after.model, answer.after
+    say(f"Now: {answer.before.now.status}, at {wording.multiple(answer.before.now.risk, model.baseline)} the baseline.")
+    say(f"Then: {after.now.status.upper()}. {headline(after, with_peak=False)}", after.now.status)
+    say(allowance(answer))
+    say(f"Over {wording.span(3600 * answer.hours)} it adds {wording.figure(answer.extra_days)} days of baseline risk.")
+    for warning in answer.warnings:
+        say(f"Warning: {warning}", "alarm")
+    rows = [
+        [after.site.label(id_), status(risk, model.limits), wording.multiple(risk, model.baseline)]
+        for id_, risk in answer.do_not_touch
+    ]
+    print_table(["Do not touch meanwhile", "Status if it too were out", "Risk"], rows, text_columns=2)
+    _warn(snapshot)
+
+
+def _read(file: Path) -> Changes:
+    try:
+        return read_changes(decode(take(file.parent, file.name).data), str(file))
+    except SourceError as error:
+        raise InputError(Problem(str(file), 0, str(error))) from None
+
+
+def forecast(site: Path, on: str | None, days: int, db: str | None, as_json: bool) -> None:
+    snapshot = read_known(site, db).snapshot(on)
+    answer, baseline = look_ahead(snapshot.results, days), snapshot.results.model.baseline
+    if as_json:
+        print_json(forecast_document(answer) | doubts(snapshot))
+        return
+    courses = (answer.nothing_done, answer.as_planned)
+    say(f"Risk is now {wording.multiple(snapshot.results.now.risk, baseline)} the baseline.")
+    rows = [
+        [
+            f"Risk on {wording.day(answer.as_planned.dates[-1])}",
+            *(wording.multiple(c.series.last[0, -1], baseline) for c in courses),
+        ]
+    ]
+    rows += [[f"Reaches {level}", *(each.when(level) for each in courses)] for level in snapshot.results.model.limits]
+    print_table(["", "If nothing is done", "If work is done on time"], rows)
+    rows = [
+        [
+            f"{each['first']} and {each['second']}",
+            wording.instant(each["start"]),
+            each["status"],
+            wording.multiple(each["peak"], baseline),
+        ]
+        for each in answer.clashes.head(_CAUSES_SHOWN).to_dict("records")
+    ]
+    print_table(["Planned clashes", "From", "Status", "Peak"], rows, text_columns=3)
+    rows = [
+        [each["group"], each["box"], f"{each['state']:.1f}", f"{each['later_elasticity']:.3f}"]
+        for each in answer.corrosion_monitors.reset_index().to_dict("records")
+    ]
+    print_table(["Early warning: group", "Box", "State", "Elasticity then"], rows, text_columns=2)
+    _warn(snapshot)
+
+
+def _warn(snapshot: Snapshot) -> None:
+    warn(caveat.text for caveat in caveats(snapshot) if caveat.serious)
