@@ -52,11 +52,19 @@ class History:
         audits, inspections, incidents = (evidence.records[kind] for kind in ("audits", "inspections", "incidents"))
         self.audited = audits.usable & (audits.instants["date"] <= moment) & ~np.isnan(audits.numbers["fraction"])
         self.happened = incidents.usable & (incidents.instants["date"] <= moment)
-        self.ordered = inspections.usable & (inspections.text("result") != "cancelled")
+        self.ordered = inspections.usable & ~inspections.results[0]
         self.done_day = np.where(inspections.instants["done"] <= moment, inspections.days["done"], NEVER)
         self.scores = self._scores(audits)
         self.late_work = self._late_work(inspections)
         self.outages = self._outages()
+
+    def latest_audits(self, day: int) -> tuple[Array, Ints]:
+        """Each part's own latest score by a day, and the day of it: with none, 1 and the site's start."""
+        site, known = self.evidence.site, self.scores.day <= day
+        score, when = np.ones(len(site.parts)), np.full(len(site.parts), site.start.toordinal())
+        part = self.scores.part[known]  # sorted by day within each, so the latest stays
+        score[part], when[part] = self.scores.score[known], self.scores.day[known]
+        return score, when
 
     @property
     def activities(self) -> tuple[Ints, Ints, Array, Array]:
@@ -90,13 +98,12 @@ class History:
         spells = []
         for kind, start, end, among in (
             ("impairments", "start", "end", impairments.instants["start"] <= self.moment),
-            ("inspections", "done", "restored", (inspections.text("result") == "fail") & (self.done_day < NEVER)),
+            ("inspections", "done", "restored", inspections.results[1] & (self.done_day < NEVER)),
             ("incidents", "date", "restored", self.happened),
         ):
             row, subject = records[kind].hits_among(among)
             ends = records[kind].instants[end][row]
-            if kind != "impairments":
-                unstated = records[kind].text(end)[row] == ""
+            if kind != "impairments" and (unstated := records[kind].text(end)[row] == "").any():
                 ends[unstated] = self._next_found_working(subject[unstated], records[kind].days[start][row][unstated])
             spells.append((np.full(len(row), kind, object), row, subject, records[kind].instants[start][row], ends))
         return Outages(*map(np.concatenate, zip(*spells, strict=True)))
@@ -105,9 +112,12 @@ class History:
         """The start of the first later day on which that same subject was audited, or passed an inspection."""
         audits, inspections = self.evidence.records["audits"], self.evidence.records["inspections"]
         audit_row, audit_subject = audits.hits_among(self.audited & (audits.numbers["weight"] > 0))
-        passed = self.ordered & (self.done_day < NEVER) & (inspections.text("result") != "fail")
+        passed = self.ordered & (self.done_day < NEVER) & ~inspections.results[1]
         passed &= inspections.text("result") != UNKNOWN_RESULT
         pass_row, pass_subject = inspections.hits_among(passed)
+        asked = np.zeros(len(self.evidence.part_of_subject), bool)
+        asked[subject] = True
+        pass_row, pass_subject = pass_row[asked[pass_subject]], pass_subject[asked[pass_subject]]
         found = np.concatenate(
             [
                 dated(audit_subject, audits.days["date"][audit_row]),
