@@ -326,6 +326,7 @@ feeds:
       due: Basic fin. date
       done: Actual finish
       result: Valuation
+      cost: Planned cost
     values:  # The export's word, then ours.
       result: {OK: pass, NOK: fail, REP: repaired, CANC: cancelled}
     where: {Order Type: [PM02, PM03]}  # Planned tests and statutory inspections. General repairs are left out.

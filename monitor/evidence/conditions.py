@@ -66,7 +66,7 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
     out_members = member[owners[is_late.sum() :]]
     found = (out_members >= 0) & (outages.kind[is_out] != "impairments")
     failed = covering(out_members[found], first[found], after[found], (len(structure.members), len(moments))) > 0
-    score, audit_overdue = _audits(history, structure, span)
+    score, audit_overdue = own_audits(history, structure, span)
 
     work_overdue = overdue[:part_count]
     troubled = (score < 1).any(axis=1) | audit_overdue.any(axis=1) | work_overdue.any(axis=1)
@@ -108,7 +108,8 @@ def _days_overdue(rows: Ints, due: Ints, done: Ints, row_count: int, span: Ints)
     return np.asarray(np.maximum(span - oldest, 0), float)
 
 
-def _audits(history: History, structure: Structure, span: Ints) -> tuple[Array, Array]:
+def own_audits(history: History, structure: Structure, span: Ints) -> tuple[Array, Array]:
+    """Each part's score and days overdue [part, day], before those of the parts above it count."""
     scores = history.scores
     score = np.ones((len(structure.parts), len(span)))
     last_day = np.full(score.shape, history.evidence.site.start.toordinal())

@@ -33,7 +33,8 @@ def broken_rules(data: dict[str, Any]) -> Faults:
     yield from _clashing_ids([(kind, id_) for kind in (*PART_SECTIONS, "common_cause") for id_ in section(data, kind)])
     yield from _clashing_ids([("management", "groups", id_) for id_ in section(data, "management", "groups")])
     yield from _clashing_ids([("bowties", id_) for id_ in section(data, "bowties")])
-    for kind, rule in (("barriers", _barrier), ("gates", _gate), ("bowties", _bowtie)):
+    yield from _clashing_ids([(kind, id_) for kind in ("barriers", "actions") for id_ in section(data, kind)])
+    for kind, rule in (("barriers", _barrier), ("gates", _gate), ("bowties", _bowtie), ("actions", _action)):
         for id_, entry in _entries(data, kind):
             yield from rule((kind, id_), entry)
     feeds = data["feeds"] if isinstance(data.get("feeds"), list) else []
@@ -69,6 +70,11 @@ def _barrier(at: Location, barrier: dict[str, Any]) -> Faults:
     elif "gate" in barrier:
         for key in barrier.keys() & {"population", "parameter", "error_factor"}:
             yield (*at, key), "this applies only to a barrier with an `rrf`. Remove it."
+
+
+def _action(at: Location, action: dict[str, Any]) -> Faults:
+    if not any(action.get(key) for key in ("restores", "scores", "audits")):
+        yield at, "say what this action does, with `restores`, `scores` or `audits`."
 
 
 def _gate(at: Location, gate: dict[str, Any]) -> Faults:

@@ -36,11 +36,13 @@ from monitor.site.fields import (
     Words,
     Zone,
     between,
+    defined,
     listed,
     may_be_blank,
+    one_of,
     positive,
 )
-from monitor.site.vocabulary import BEST_QUALITY
+from monitor.site.vocabulary import BEST_QUALITY, BOX_NUMBERS, DELIVERIES
 
 FORMAT = "1"
 
@@ -197,6 +199,22 @@ class Activity(Named):
     raises: dict[str, Factor] = Field(min_length=1)
 
 
+class ActionAudit(Section):
+    """The score to which an action raises some boxes of a group. A blank means all, as in a feed."""
+
+    group: Annotated[str, defined("group")]
+    delivery: Annotated[str, one_of("delivery system", DELIVERIES)] = ""
+    box: Annotated[str, one_of("box", BOX_NUMBERS)] = ""
+    score: Annotated[float, PlainValidator(between(0, BEST_QUALITY))]
+
+
+class SiteAction(Named):
+    cost: Number
+    restores: PartRefs = []
+    scores: dict[PartRef, Annotated[float, PlainValidator(between(0, 100))]] = {}
+    audits: list[ActionAudit] = []
+
+
 class Threat(Named):
     frequency: ManagedRate | None = None
     share: Number | None = None
@@ -249,6 +267,7 @@ class Site(Named):
     include: Annotated[list[Text], listed] = []
     common_cause: dict[Id, CommonCauseGroup] = {}
     activities: dict[Id, Activity] = {}
+    actions: dict[Id, SiteAction] = {}
     bowties: dict[Id, Bowtie] = Field(min_length=1)
     feeds: Annotated[list[Feed], listed] = []
 

@@ -89,6 +89,10 @@ class Diary:
                 early = int(4 * self.chance(tag, due))
                 yield Job(tag, due, min(due + early, FIRST_DAY) if due >= 0 else None)
 
+    def cost(self, job: Job) -> str:
+        """An estimate, which is the same for like items."""
+        return str(500 + 100 * int(40 * self.chance("cost", job.tag.partition("-")[0])))
+
     def incident(self, ago: int, tier: int | str, title: str, **cells: str) -> None:
         self.add("incidents", ago, {"date": self.day(ago), "tier": tier, "title": title, **cells})
 

@@ -101,7 +101,9 @@ def _inspections(diary: Diary) -> None:
             planned = diary.routine(numbered(prefix, barrier.population), _INTERVALS[prefix])
             jobs += planned if prefix in _NEVER_PUT_OFF else (_under_the_cut(diary, job) for job in planned)
     for job in jobs:
-        outcome = {} if job.done is None else {"done": diary.day(job.done), "result": job.result}
+        outcome: dict[str, object] = {"cost": diary.cost(job)}
+        if job.done is not None:
+            outcome = {"done": diary.day(job.done), "result": job.result}
         diary.add("inspections", job.due, {"target": job.tag, "due": diary.day(job.due), **outcome})
 
 

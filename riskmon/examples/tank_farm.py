@@ -91,6 +91,8 @@ def _work_order(diary: Diary, order_type: str, description: str, job: Job) -> di
         "Description": description,
         "Basic fin. date": f"{diary.day(job.due):%d/%m/%Y}",
     }
-    if job.done is not None:
+    if job.done is None:
+        row["Planned cost"] = diary.cost(job)
+    else:
         row |= {"Actual finish": f"{diary.day(job.done):%d/%m/%Y}", "Valuation": _VALUATIONS[job.result]}
     return row

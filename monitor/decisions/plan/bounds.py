@@ -1,0 +1,75 @@
+"""The most risk that each action can remove, whatever else is done. It holds for non-coherent logic too.
+
+Actions only lower the circuit's inputs, which therefore stay in a box. By the mean value theorem, an action removes at
+most the sum, over its inputs, of how far each can fall times the steepest slope along it anywhere in that box.
+"""
+
+import numpy as np
+
+from monitor.arrays import Array, Flags
+from monitor.decisions.plan.effects import Effects
+from monitor.logic.circuit import MINUS_ONE, Circuit
+from monitor.site.fields import Range
+from monitor.site.schema import Tested
+
+
+def most_removed(effects: Effects, forced: Flags) -> Array:
+    """For each action, when it is added to any set that has the forced ones. Infinite where no bound is known."""
+    model, managing = effects.model, effects.quality.changed_by
+    common, count = model.common_cause, len(model.structure.parts)
+    reach = effects.reach()
+    if _may_raise_inputs(effects):
+        return np.where(reach.any(axis=0) | managing, np.inf, 0.0)
+    corners = np.column_stack([forced, np.ones_like(forced), forced | effects.improving])
+    high, low, stepped = common.split(effects.inputs(corners)).T
+    slope = np.maximum(_steepest(model.circuit, low, high, int(model.layout.risk[0])), 0)
+    whole = slope * np.maximum(high - low, 0)
+    # A step lowers a probability the most where that is at its highest.
+    by_step = slope * np.maximum(high - stepped, 0)
+    most = np.where(effects.improving, by_step[:count] @ reach, whole[:count] @ reach)
+    for row, group in enumerate(model.site.common_cause.values(), start=count):
+        most += whole[row] * reach[[model.structure.number[id_] for id_ in group.members]].any(axis=0)
+    return np.asarray(np.where(managing, whole.sum(), most))
+
+
+def _may_raise_inputs(effects: Effects) -> bool:
+    """A tested event can get worse with better management, or with earlier tests if it is mostly under repair."""
+    now = effects.now
+    design = now.model.design.pfd(now.quality, now.conditions.work_overdue)[:, 0]
+    for part, pfd in zip(now.model.structure.parts, design, strict=True):
+        if isinstance(part, Tested):
+            rate = part.maintenance_rate
+            inverted = isinstance(rate, Range) and rate.worst < rate.best
+            if (inverted and effects.quality.changed_by.any()) or (part.repair_time and pfd > 0.7):
+                return True
+    return False
+
+
+def _steepest(circuit: Circuit, low: Array, high: Array, output: int) -> Array:
+    """An upper bound on an output's slope along each input, by interval arithmetic.
+
+    Every value in a circuit is 0 or more, except the constant −1, which appears only in complements, 1·1 + −1·d.
+    """
+    least, most = (circuit.constants.tolist() + each.tolist() for each in (low, high))
+    first, steps = len(least), circuit.steps.tolist()
+    for a, b, c, d in steps:
+        if c == MINUS_ONE:
+            least.append(max(1 - most[d], 0.0))
+            most.append(1 - least[d])
+        else:
+            least.append(least[a] * least[b] + least[c] * least[d])
+            most.append(most[a] * most[b] + most[c] * most[d])
+    down, up = [0.0] * len(least), [0.0] * len(least)
+    down[circuit.outputs[output]] = up[circuit.outputs[output]] = 1.0
+    for slot in range(len(least) - 1, first - 1, -1):
+        lower, upper = down[slot], up[slot]
+        a, b, c, d = steps[slot - first]
+        if c == MINUS_ONE:
+            down[d] -= upper
+            up[d] -= lower
+        elif lower or upper:
+            for_lower, for_upper = most if lower < 0 else least, most if upper > 0 else least
+            for factor, other in ((a, b), (b, a), (c, d), (d, c)):
+                down[factor] += lower * for_lower[other]
+                up[factor] += upper * for_upper[other]
+    return np.array(up[len(circuit.constants) : first])

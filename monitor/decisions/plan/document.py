@@ -1,0 +1,43 @@
+"""A plan as JSON."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from monitor.decisions.plan.planning import plan
+from monitor.decisions.plan.work import MEETING_DAYS, rank_work
+from monitor.snapshot import Results
+
+
+def plan_document(
+    results: Results,
+    budget: float | None = None,
+    *,
+    forced_in: Iterable[str] = (),
+    forced_out: Iterable[str] = (),
+    under: str | None = None,
+    meeting: int = MEETING_DAYS,
+) -> dict[str, Any]:
+    """What `riskmon plan --json` prints, but for the warnings about feeds. Raises InputError."""
+    found = plan(results, budget, forced_in=forced_in, forced_out=forced_out, under=under)
+    return {
+        "site": results.site.id,
+        "on": results.day.isoformat(),
+        "currency": results.site.currency,
+        "baseline": results.model.baseline,
+        "limits": results.model.limits,
+        **{
+            key: getattr(found, key)
+            for key in ("budget", "under", "before", "after", "status", "cost", "proven_best", "reached")
+        },
+        "actions": _records(found.actions),
+        "curve": _records(found.curve),
+        "meeting_days": meeting,
+        "work_orders": _records(rank_work(results, meeting)),
+        "warnings": found.warnings,
+    }
+
+
+def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return [{key: None if pd.isna(cell) else cell for key, cell in row.items()} for row in table.to_dict("records")]

@@ -1,0 +1,168 @@
+"""The circuit's inputs after any set of actions. Sets are flags [action, scenario].
+
+Actions first change the conditions, as evidence would, and steps that improve then act on the result.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from monitor.arrays import Array, Flags, Ints
+from monitor.decisions.plan.actions import Action
+from monitor.decisions.plan.quality import Quality
+from monitor.evidence.calendar import NEVER
+from monitor.evidence.conditions import Conditions, Items, own_audits
+from monitor.risk.assessment import Assessment
+from monitor.risk.inputs import circuit_inputs
+from monitor.risk.rankings import one_step_better
+
+_CELLS_AT_ONCE = 1_000_000
+
+
+class _Faults:
+    """Things that are wrong. Each has a size, bears on some rows, and goes if any one of some actions is taken."""
+
+    def __init__(self, faults: Iterable[tuple[float, Iterable[int], Iterable[int]]], action_count: int) -> None:
+        entries = sorted((row, size, sorted(cures)) for size, rows, cures in faults for row in rows)
+        self.rows = np.array([row for row, _, _ in entries], np.int64)
+        self._sizes = np.array([size for _, size, _ in entries], float)
+        self.cures = _links([cures for _, _, cures in entries], action_count)
+
+    def worst(self, sets: Flags, row_count: int) -> Array:
+        """The largest that is left [row, scenario]."""
+        worst = np.zeros((row_count, sets.shape[1]))
+        rows, first = np.unique(self.rows, return_index=True)
+        worst[rows] = np.maximum.reduceat(~(self.cures @ sets) * self._sizes[:, None], first)
+        return worst
+
+
+class Effects:
+    def __init__(self, now: Assessment, actions: Sequence[Action], done_on: int | None = None) -> None:
+        """Work orders pass on the day `done_on`, which is today or earlier."""
+        self.now, self.model, self.actions = now, now.model, actions
+        self.quality = Quality(now, actions)
+        self.improving = np.array([action.kind == "improve" for action in actions], bool)
+        structure = self.model.structure
+        self._order_of_row = {action.row: n for n, action in enumerate(actions) if action.kind == "work order"}
+        self._item_rows: dict[int, int] = {}  # by subject. They follow the parts' rows
+        self._late = _Faults(self._late_work(), len(actions))
+        outages = list(self._outages(done_on or now.history.today))
+        self._out = _Faults([(1, [row], cures) for row, _, cures in outages], len(actions))
+        self._failed = _Faults([(1, members, cures) for _, members, cures in outages], len(actions))
+        self._low_scores, self._late_audits = (_Faults(each, len(actions)) for each in self._audits())
+        self._items: dict[int, list[int]] = defaultdict(list)
+        for subject, row in self._item_rows.items():
+            self._items[int(now.history.evidence.part_of_subject[subject])].append(row)
+        stepped: list[list[int]] = [
+            self.model.common_cause.rows_of(structure.within(structure.number[action.id])).tolist() if improves else []
+            for action, improves in zip(actions, self.improving, strict=True)
+        ]
+        self._stepped = _links(stepped, len(now.inputs)).T.tocsr()
+
+    def risk(self, sets: Flags) -> Array:
+        width = max(64, _CELLS_AT_ONCE // len(self.now.inputs))
+        blocks = [self.model.risk(self.inputs(sets[:, k : k + width])) for k in range(0, sets.shape[1], width)]
+        return np.concatenate([np.zeros(0), *blocks])
+
+    def inputs(self, sets: Flags) -> Array:
+        # Sets that differ only in their improving steps share the slow part.
+        seen: dict[bytes, int] = {}
+        keys = np.packbits(sets[~self.improving], axis=0).T
+        first, same = np.unique([seen.setdefault(key.tobytes(), n) for n, key in enumerate(keys)], return_inverse=True)
+        shared = circuit_inputs(self.model, self._conditions(sets[:, first]), self.quality.after(sets[:, first]))
+        inputs = np.take(shared, same, axis=1)
+        if sets[self.improving].any():
+            np.copyto(inputs, np.take(one_step_better(self.model, shared), same, axis=1), where=self._stepped @ sets)
+        return inputs
+
+    def reach(self) -> Flags:
+        """The parts [part, action] that each action can change, other than through management."""
+        count = len(self.model.structure.parts)
+        owner = np.append(np.arange(count), self.now.history.evidence.part_of_subject[list(self._item_rows)])
+        reach: Flags = self._stepped[:count].toarray()
+        for faults in (self._late, self._out, self._low_scores, self._late_audits):
+            entry, action = faults.cures.nonzero()
+            reach[owner[faults.rows[entry]], action] = True
+        return reach
+
+    def _conditions(self, sets: Flags) -> Conditions:
+        structure, columns = self.model.structure, sets.shape[1]
+        count = len(structure.parts)
+        late = self._late.worst(sets, count + len(self._item_rows))
+        out = self._out.worst(sets, len(late)) > 0
+        return replace(
+            self.now.conditions.at(np.zeros(columns, np.int64)),
+            score=1 - self._low_scores.worst(sets, count),
+            audit_overdue=self._late_audits.worst(sets, count),
+            work_overdue=late[:count],
+            out=out[:count],
+            failed=self._failed.worst(sets, len(structure.members)) > 0,
+            items={part: Items(late[rows], out[rows]) for part, rows in self._items.items()},
+        )
+
+    def _row(self, subject: int) -> int:
+        structure, part = self.model.structure, int(self.now.history.evidence.part_of_subject[subject])
+        if subject == part or structure.population[part] == 1:
+            return part
+        return self._item_rows.setdefault(subject, len(structure.parts) + len(self._item_rows))
+
+    def _with_leaves(self, row: int) -> set[int]:
+        structure = self.model.structure
+        return {row, *(structure.leaves(row).tolist() if row < len(structure.parts) else ())}
+
+    def _late_work(self) -> Iterable[tuple[float, set[int], list[int]]]:
+        history, orders = self.now.history, self._order_of_row
+        late = history.late_work
+        for k in np.flatnonzero(late.done == NEVER):
+            rows = self._with_leaves(self._row(int(late.subject[k])))
+            yield history.today - late.due[k], rows, [orders[late.row[k]]] if late.row[k] in orders else []
+
+    def _outages(self, done_on: int) -> Iterable[tuple[int, list[int], set[int]]]:
+        """For each: its row, the member of a common-cause group that it shows failed, and the actions that end it."""
+        history, structure, site = self.now.history, self.model.structure, self.model.site
+        records, outages = history.evidence.records, history.outages
+        restoring, passing = defaultdict(set), defaultdict(set)
+        for n, action in enumerate(self.actions):
+            own = site.actions[action.id].restores if action.kind == "site action" else []
+            for id_ in [action.id] if action.kind == "restore" else own:
+                for part in structure.within(structure.number[id_]).tolist():
+                    restoring[part].add(n)
+        hit_rows, subjects = records["inspections"].hits
+        ordered = np.isin(hit_rows, list(self._order_of_row))
+        for row, subject in zip(hit_rows[ordered].tolist(), subjects[ordered].tolist(), strict=True):
+            passing[subject].add(self._order_of_row[row])
+        morning = history.evidence.calendar.start_of(done_on)
+        for k in np.flatnonzero(outages.at(history.moment)):
+            subject, failure = int(outages.subject[k]), outages.kind[k] != "impairments"
+            part = int(history.evidence.part_of_subject[subject])
+            cures = restoring[part]
+            if failure and outages.start[k] < morning and not records[outages.kind[k]].text("restored")[outages.row[k]]:
+                cures = cures | passing[subject]
+            member = self.model.common_cause.position.get(part)
+            yield self._row(subject), [member] if failure and member is not None else [], cures
+
+    def _audits(self) -> tuple[list[tuple[float, set[int], list[int]]], ...]:
+        """Shortfalls of score, and overdue audits. A part has a shortfall at its score and at each that is on offer."""
+        structure = self.model.structure
+        scores, overdue = (a[:, 0] for a in own_audits(self.now.history, structure, np.array([self.now.history.today])))
+        offers: dict[int, dict[int, float]] = defaultdict(dict)
+        for n, action in enumerate(self.actions):
+            for id_, score in self.model.site.actions[action.id].scores.items() if action.kind == "site action" else ():
+                offers[structure.number[id_]][n] = score / 100
+        low, late = [], []
+        for part in np.flatnonzero((scores < 1) | (overdue > 0)).tolist():
+            rows, offered = self._with_leaves(part), offers[part]
+            late.append((overdue[part], rows, list(offered)))
+            for level in {max(each, scores[part]) for each in [0, *offered.values()]}:
+                low.append((1 - level, rows, [n for n, score in offered.items() if score > level]))
+        return low, late
+
+
+def _links(lists: Sequence[Sequence[int]], width: int) -> csr_array:
+    """Flags with a row for each list, set in the columns that it names."""
+    columns: Ints = np.array([column for each in lists for column in each], np.int64)
+    starts = np.cumsum([0, *map(len, lists)])
+    return csr_array((np.ones(len(columns), bool), columns, starts), shape=(len(lists), width))

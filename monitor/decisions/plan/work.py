@@ -1,0 +1,54 @@
+"""The open work orders, by the risk that each removes."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from monitor.arrays import Array
+from monitor.decisions.edits import as_known
+from monitor.decisions.plan.actions import Action, work_orders
+from monitor.decisions.plan.effects import Effects
+from monitor.decisions.plan.search import SAME
+from monitor.errors import InputError, Problem
+from monitor.risk.assessment import Assessment
+from monitor.snapshot import Results
+
+MEETING_DAYS = 30  # the project's judgement
+_MOST_DAYS = 1825
+
+
+def rank_work(results: Results, meeting: int = MEETING_DAYS) -> pd.DataFrame:
+    """A row for each open work order, with what passing it alone today removes: now, and `meeting` days on."""
+    if not 0 <= meeting <= _MOST_DAYS:
+        raise InputError(Problem("", 0, f"the next meeting must be from 0 to {_MOST_DAYS:,} days away."))
+    now, today = results.now, results.now.history.today
+    orders, _ = work_orders(now)
+    then = now
+    if orders:
+        moment = results.evidence.calendar.end_of(today + meeting)
+        then = Assessment.at(results.model, as_known(results), moment, now.timeline.management.dawn)
+    inspections, rows = results.evidence.records["inspections"], [order.row for order in orders]
+    due = inspections.days["due"][rows]
+    table = pd.DataFrame(
+        {
+            "id": [order.id for order in orders],
+            "target": inspections.text("target")[rows],
+            "due": [date.fromordinal(day).isoformat() for day in due.tolist()],
+            "days_overdue": np.maximum(today - due, 0),
+            "cost": [order.cost for order in orders],
+            "removes_now": _removed(now, orders, today),
+            "removes_by_meeting": _removed(then, orders, today),
+        }
+    )
+    keys = ["removes_now", "removes_by_meeting", "due"]
+    return table.sort_values(keys, ascending=[False, False, True], kind="stable", ignore_index=True)
+
+
+def _removed(at: Assessment, orders: Sequence[Action], done_on: int) -> Array:
+    effects = Effects(at, orders, done_on)
+    acting = np.flatnonzero(effects.reach().any(axis=0) | effects.quality.changed_by)
+    removed = np.zeros(len(orders))
+    removed[acting] = at.risk - effects.risk(np.arange(len(orders))[:, None] == acting)
+    return np.where(abs(removed) <= SAME * at.risk, 0.0, removed)
