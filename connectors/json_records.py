@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from connectors.table import CUT_SHORT, Expected, SourceError, Table, check_size, plain, text_sharer
+from connectors.table import CUT_SHORT, MAY_HIDE_RISK, Expected, SourceError, Table, check_size, plain, text_sharer
 
 DEEPEST = 50
 NESTED = "{...}"  # the text of a cell that holds an object
@@ -37,7 +37,9 @@ def read_json(text: str, expected: Expected) -> Table:
     records = find_records(document, expected)
     table = records_to_table(records, [getattr(record, "line", 0) for record in records])
     if isinstance(document, dict) and any(_at(document, key) for key in _NEXT_PAGE):
-        table.notes.append("it links to a next page, so it may hold only some of the rows. Export every page.")
+        table.notes.append(
+            "it links to a next page, so it may hold only some of the rows. Export every page." + MAY_HIDE_RISK
+        )
     return table
 
 

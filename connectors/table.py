@@ -8,6 +8,8 @@ from itertools import chain, islice
 
 Record = tuple[int, list[str]]
 
+MAY_HIDE_RISK = " Risk may be higher than shown."  # ends each note that is more than a remark
+
 HEADER_WITHIN = 100
 MOST_ROWS = 2_000_000
 MOST_CELLS = 30_000_000

@@ -121,9 +121,12 @@ def _add_callbacks(app: Dash, watches: Sequence[Watch], desk: Desk) -> None:
     )
     def follow(*values: Any) -> Any:
         """A click on a chart opens its point's address, and a control sets its key in this one."""
-        if len(ctx.triggered) != 1 or not (value := ctx.triggered[0]["value"]):
+        control = ctx.triggered_id  # Dash's own lookup of the value fails for an id that is not plain ASCII
+        value: Any = next(
+            (each.get("value") for group in ctx.inputs_list for each in group if each["id"] == control), None
+        )
+        if len(ctx.triggered) != 1 or value in (None, ""):
             return no_update
-        control = ctx.triggered_id
         if "chart" in control:
             return value["points"][0].get("customdata") or no_update
         if value == control["drawn"]:  # a control also reports when it first appears

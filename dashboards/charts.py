@@ -27,7 +27,7 @@ _MARKERS = {
     "audit": ("Audit", "line-ns-open", "#9aa4ad"),
 }
 _PEAK_SHOWN_FROM = 1.02
-_BAND_SHOWN_FROM = 0.2
+_BAND_SHOWN_FROM = 0.5
 
 Figure = dict[str, Any]
 
@@ -37,7 +37,7 @@ def chart(name: str, traces: list[Figure], height: int = 320, **layout: Any) -> 
     common = {
         "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": GREY},
-        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0, "traceorder": "normal"},
         "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": INK}, "align": "left"},
         "hovermode": "closest",
         "dragmode": False,
@@ -130,7 +130,7 @@ def trend_chart(results: Results, trend: pd.DataFrame, notable: pd.DataFrame, da
 
 def band_traces(days: list[str], band: pd.DataFrame) -> list[Figure]:
     edge = {"x": days, "mode": "lines", "line": {"width": 0, "shape": "hv"}, "hoverinfo": "skip", "hovertemplate": None}
-    filled = {"name": "5 to 95%", "fill": "tonexty", "fillcolor": "#27313b1a", "legendrank": 2000}
+    filled = {"name": "5 to 95%", "fill": "tonexty", "fillcolor": "#27313b10", "legendrank": 2000}
     return [edge | {"y": band["low"].tolist(), "showlegend": False}, edge | filled | {"y": band["high"].tolist()}]
 
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from connectors.table import MAY_HIDE_RISK
 from monitor import wording
 from monitor.evidence.merging import row_text
 from monitor.site.units import SECONDS_A_DAY
@@ -114,7 +115,8 @@ def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
         if settled := len(counts.departed) - len(counts.doubtful):
             rows = wording.count(settled, "finished row")
             yield Caveat(f"The feed {feed} has {rows} no longer exported, still counted as last seen.")
-        yield from map(Caveat, state.reading.notes)
+        for note in state.reading.notes:
+            yield Caveat(note.removesuffix(MAY_HIDE_RISK), serious=note.endswith(MAY_HIDE_RISK))
 
 
 def _about_evidence(results: Results) -> Iterator[Caveat]:
@@ -140,6 +142,7 @@ def _about_evidence(results: Results) -> Iterator[Caveat]:
 
 def _about_model(results: Results) -> Iterator[Caveat]:
     site, structure = results.site, results.model.structure
+    yield from (Caveat(str(warning), routine=True) for warning in site.included.warnings)
     if "timezone" not in site.model_fields_set:
         yield Caveat("The site file gives no `timezone`, so days are counted in UTC.")
     if "limits" not in site.model_fields_set:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from connectors.table import Table
+from connectors.table import MAY_HIDE_RISK, Table
 from connectors.web.service import Pages, Service, SignIn, with_params
 from monitor.evidence.reading import expectation
 from monitor.site.feeds import Feed
@@ -40,6 +40,6 @@ def _pull_web(feed: Feed, web: Http) -> Table:
     service = Service(with_params(web.url, params), web.headers, sign_in, pages)
     table = read_service(service, expectation(None, feed), web.timeout * _SECONDS_A_DAY)
     if preset and not table.rows:
-        notes.append("it gave no orders at all. Check its filter, and which sites its account may see.")
+        notes.append("it gave no orders at all. Check its filter, and which sites its account may see." + MAY_HIDE_RISK)
     table.notes += notes
     return table

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from connectors.files import Content, find_files, take, to_table
-from connectors.table import SourceError
+from connectors.table import MAY_HIDE_RISK, SourceError
 from monitor.arrays import Flags
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
@@ -101,7 +101,7 @@ def read_feeds(folder: Path, site: Site, now: float) -> list[FeedState]:
     for feed in site.feeds:
         if feed.push:
             note = f"{feed.label}: pushed rows are only in the store, so none is counted here. Add `--db` to see them."
-            states.append(FeedState(feed, Reading(no_rows(feed.kind), notes=[note]), now, now))
+            states.append(FeedState(feed, Reading(no_rows(feed.kind), notes=[note + MAY_HIDE_RISK]), now, now))
             continue
         try:
             export = fetch(folder, feed)

@@ -39,3 +39,9 @@ document.addEventListener("click", ({ target }) => {
   const top = scrollY;
   if (target.closest(".in-place, .card .switch")) setTimeout(() => scrollTo(0, top));
 }, true);
+
+// Dash restores the caret after each edit, which a date field does not have.
+const setSelectionRange = HTMLInputElement.prototype.setSelectionRange;
+HTMLInputElement.prototype.setSelectionRange = function (...range) {
+  if (this.type !== "date") setSelectionRange.apply(this, range);
+};

@@ -55,9 +55,7 @@ def _events(view: View) -> Child:
         return _event(view, numbers[row["id"]]) if row["id"] in numbers else row["name"]
 
     def worth(key: str, header: str, style: str) -> Column:
-        return Column(
-            key, header, lambda row: f"{wording.figure(row[key])}×" if math.isfinite(row[key]) else "∞", key, style
-        )
+        return Column(key, header, lambda row: wording.figure(row[key]) if math.isfinite(row[key]) else "∞", key, style)
 
     columns = [
         Column("name", "Barrier or event", name),

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from connectors.table import MAY_HIDE_RISK
 from monitor.arrays import Flags, Texts
 from monitor.evidence.cells import each_distinct
 from monitor.evidence.deferrals import across_files
 from monitor.evidence.reading import Reading, no_rows
 from monitor.evidence.records import Evidence
 from monitor.site.schema import Site
-from monitor.site.vocabulary import COLUMNS, fold
+from monitor.site.vocabulary import COLUMNS, about_column, fold
 
 # What a row with no id is about. A later word on the same matter replaces an earlier one.
 _MATTER = {
@@ -59,14 +60,14 @@ def _reused_ids(kind: str, rows: pd.DataFrame, folded: pd.DataFrame, replaced: F
     """A register that renumbers its rows between files would otherwise end open ones without a word."""
     if kind not in _LATER_FILE_REPLACES:
         return []
-    final = folded.groupby("key")[["target", "file"]].transform("last")
-    unended = folded["end" if kind == "impairments" else "done"] == ""
-    lost = rows[
-        replaced & (unended & (final["target"] != folded["target"]) & (final["file"] != folded["file"])).to_numpy()
-    ]
+    about = about_column(kind)
+    final = folded.groupby("key")[[about, "file"]].transform("last")
+    unended = folded["done" if kind == "inspections" else "end"] == ""
+    lost = rows[replaced & (unended & (final[about] != folded[about]) & (final["file"] != folded["file"])).to_numpy()]
     return [
-        f"{row['file']}:{row['line']}: the open row for {row['target']} is replaced, since a later file gives its id"
+        f"{row['file']}:{row['line']}: the open row for {row[about]} is replaced, since a later file gives its id"
         f" '{row['id']}' to another target ({len(lost):,} such in all). If ids are reused, set `columns: {{id: \"\"}}`."
+        + MAY_HIDE_RISK
         for row in lost.head(1).to_dict("records")
     ]
 

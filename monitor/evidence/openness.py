@@ -17,7 +17,7 @@ def still_open(kind: str, rows: pd.DataFrame, calendar: Calendar, now: float) ->
     def unended(column: str) -> Flags:
         return np.asarray(each_distinct(rows[column].to_numpy(), calendar.end_in, float) > now)
 
-    if kind == "impairments":
+    if kind in ("impairments", "activities"):
         return unended("end")
     if kind == "incidents":
         return np.asarray((rows["target"].to_numpy() != "") & unended("restored"))

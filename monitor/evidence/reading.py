@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 import pandas as pd
 
-from connectors.table import Expected, SourceError, Table, is_footer
+from connectors.table import MAY_HIDE_RISK, Expected, SourceError, Table, is_footer
 from monitor.arrays import Flags, Texts
 from monitor.errors import suggestion
 from monitor.evidence.cells import (
@@ -262,11 +262,13 @@ def _standardised(column: str, texts: Texts, notation: Notation, causes: Texts) 
 def _doubts(table: Table, feed: Feed, positions: dict[str, int], kept: Flags) -> list[str]:
     doubts = []
     if len(kept) and not kept.any():
-        doubts.append(f"`where` keeps none of its {len(kept):,} rows.")
+        doubts.append(f"`where` keeps none of its {len(kept):,} rows.{MAY_HIDE_RISK}")
     used = {*positions.values(), *(_find(table, header)[0] for header in feed.headers)}
     unused = [cell for position, cell in enumerate(table.header) if cell and position not in used]
     spare = f" Not used: {', '.join(unused[:12])}." if unused else ""
     for name in COLUMNS[feed.kind] if unused or feed.status else ():
         if name in _IF_ABSENT and name not in positions and name not in feed.fill:
-            doubts.append(f"it has no `{name}` column, so {_IF_ABSENT[name]}.{spare}")
+            doubts.append(
+                f"it has no `{name}` column, so {_IF_ABSENT[name]}.{spare}{MAY_HIDE_RISK * (name == 'result')}"
+            )
     return doubts

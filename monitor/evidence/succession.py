@@ -16,7 +16,7 @@ from monitor.evidence.openness import still_open, undone
 from monitor.evidence.truncation import Cuts
 from monitor.site.feeds import Feed
 from monitor.site.schema import Site
-from monitor.site.vocabulary import fold
+from monitor.site.vocabulary import about_column, fold
 
 CLOSED = "closed"  # the origin of a version that riskmon wrote, when its row left a list of open work
 
@@ -58,7 +58,10 @@ class Succession:
 
         signs = cuts or Cuts()
         last_line = self._on_last_line(signs.unterminated)
-        whole = (self._suspect_loss(leaving, strangers, signs) if cuts else "") or _shortened(signs)
+        only_left = (
+            feed.open_only and fresh.empty and not signs.unterminated
+        )  # the newest work is often the first closed
+        whole = (self._suspect_loss(leaving, strangers) if cuts else "") or ("" if only_left else _shortened(signs))
         doubted = last_line | bool(whole)
         self.in_doubt = bool(whole or signs.unterminated)
         self.kept_back = np.append(doubted, False)[heir] | ((leaving | overruled) & self.in_doubt)
@@ -81,7 +84,7 @@ class Succession:
             return np.full(len(gone), -1)
         keys, fresh_keys = row_keys(kind, gone), row_keys(kind, fresh)
         heir = _positions(keys, fresh_keys)
-        targets, fresh_targets = (each_distinct(rows["target"].to_numpy(), fold) for rows in (gone, fresh))
+        targets, fresh_targets = (each_distinct(rows[about_column(kind)].to_numpy(), fold) for rows in (gone, fresh))
         same_target = _positions(keys + " " + targets, fresh_keys + " " + fresh_targets)
         if kind not in ("inspections", "impairments"):
             return np.where(self._open & (gone["id"].to_numpy() != ""), same_target, heir)
@@ -125,7 +128,7 @@ class Succession:
             latest = latest if named else max(latest, pull_id)
         return found, latest
 
-    def _suspect_loss(self, leaving: Flags, strangers: int, cuts: Cuts) -> str:
+    def _suspect_loss(self, leaving: Flags, strangers: int) -> str:
         """Why the rows that a list of open work has lost may not really be closed."""
         difference, limits, lost = self._difference, self._site.defaults, int(leaving.sum())
         if not lost:
@@ -138,17 +141,6 @@ class Succession:
         gone = difference.gone[leaving]
         if strangers >= gone["departed_in"].replace(0, difference.pull_id).min():
             return "A row that cannot be read may be one of those that are missing."
-        for name in sorted(cuts.textual & set(gone["file"])):
-            lines = difference.stayed_at["line"][difference.stayed_at["file"] == name].reindex(
-                difference.stayed_at.index
-            )
-            if (
-                lines.notna().any()
-                and not (difference.fresh["line"][difference.fresh["file"] == name] > lines.max()).any()
-            ):
-                last = difference.stayed.iloc[int(np.nanargmax(lines.to_numpy(float)))]
-                if last["file"] == name and (gone["line"][gone["file"] == name] > last["line"]).any():
-                    return f"{name} has lost its last rows, so it may be cut short."
         return ""
 
     def _on_last_line(self, files: frozenset[str]) -> Flags:

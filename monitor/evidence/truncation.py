@@ -44,7 +44,6 @@ def shape_of(content: Content) -> Shape | None:
 class Cuts:
     """A pull's files, by name, and what they show."""
 
-    textual: frozenset[str] = frozenset()  # could lose their last rows and still be read
     shortened: frozenset[str] = frozenset()  # are the beginning of their earlier selves
     unterminated: frozenset[str] = frozenset()
     habitual: bool = False  # the unterminated ones never did end with a line break, so waiting settles the doubt
@@ -56,4 +55,4 @@ def cuts(shapes: dict[str, Shape], earlier: dict[str, Shape], *, at_rest: bool) 
     unterminated = frozenset(name for name, shape in shapes.items() if not shape.terminated)
     usually = any(shape.terminated for shape in earlier.values())
     habitual = not shortened and not any(earlier[n].terminated if n in earlier else usually for n in unterminated)
-    return Cuts(frozenset(shapes), shortened, frozenset() if habitual and at_rest else unterminated, habitual)
+    return Cuts(shortened, frozenset() if habitual and at_rest else unterminated, habitual)

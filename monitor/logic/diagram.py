@@ -91,11 +91,13 @@ class Diagrams:
             built = {node: _Signed(store.var(level), False) for level, node in enumerate(order)}
             for gate in gates:
                 if self._meter.out_of_time:
-                    raise self._meter.too_slow(self._name(gates[done:]))
+                    raise self._meter.too_slow(self._name(gates[-1:]))
                 operator, args, count = nodes[gate]
                 operands = [_Signed(built[arg >> 1].function, built[arg >> 1].negated != arg & 1) for arg in args]
                 built[gate] = _apply(store, operator, operands, count)
-                if room and (store.num_inner_nodes() > room or store.gc_count()):
+                # Counting the nodes takes a step for each variable.
+                due = done % (1 + len(order) // 256) == 0 or gate == gates[-1]
+                if room and due and (store.num_inner_nodes() > room or store.gc_count()):
                     return done, None
                 done += 1
                 for arg in args:

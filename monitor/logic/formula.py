@@ -86,14 +86,20 @@ class Formulas:
     def independent_sets(self, literals: Iterable[Literal]) -> list[list[Literal]]:
         """The literals, split into as many sets as share no input."""
         sets: dict[int, list[Literal]] = {}
+        supports: dict[int, int] = {}
         seen = 0
-        for literal in literals:
-            support, members = self.support[literal >> 1], []
+        for position, literal in enumerate(literals):
+            support, joined = self.support[literal >> 1], []
             if support & seen:
-                for other in [other for other in sets if other & support]:
-                    support |= other
-                    members += sets.pop(other)
-            sets[support] = [*members, literal]
+                joined = [number for number, other in supports.items() if other & support]
+            # The largest set takes in the others, so that no member is moved often.
+            joined.sort(key=lambda number: len(sets[number]))
+            into = joined.pop() if joined else position
+            for number in joined:
+                sets[into] += sets.pop(number)
+                support |= supports.pop(number)
+            sets.setdefault(into, []).append(literal)
+            supports[into] = supports.get(into, 0) | support
             seen |= support
         return list(sets.values())
 

@@ -73,14 +73,28 @@ def _rebuild(formulas: Formulas, root: Literal, conjoin: Callable[[int, dict[Lit
 
 def _flatten(formulas: Formulas, root: Literal) -> Literal:
     """Merge each `and` into an `and` above it, where nothing else uses it."""
-    uses = Counter(arg >> 1 for node in formulas.under(root >> 1) for arg in formulas.nodes[node].args)
+    nodes = formulas.nodes
+    places = [(node, arg) for node in formulas.under(root >> 1) for arg in nodes[node].args]
+    uses = Counter(arg >> 1 for _, arg in places)
+    merged = {
+        arg >> 1
+        for node, arg in places
+        if uses[arg >> 1] == 1 and not arg & 1 and nodes[arg >> 1].operator == nodes[node].operator == "and"
+    }
+    inner: dict[int, dict[Literal, Literal]] = {}
 
-    def conjoin(_: int, args: dict[Literal, Literal]) -> Literal:
-        merged: list[Literal] = []
-        for old, arg in args.items():
-            inner = formulas.nodes[arg >> 1]
-            merged += inner.args if uses[old >> 1] == 1 and not arg & 1 and inner.operator == "and" else [arg]
-        return formulas.all_of(merged)
+    def conjoin(node: int, args: dict[Literal, Literal]) -> Literal:
+        if node in merged:  # only the top of a chain is built, or a long one would be copied at every link
+            inner[node] = args
+            return 2 * node
+        flat, waiting = [], list(args.items())[::-1]
+        while waiting:
+            old, arg = waiting.pop()
+            if old >> 1 in merged:
+                waiting += list(inner[old >> 1].items())[::-1]
+            else:
+                flat.append(arg)
+        return formulas.all_of(flat)
 
     return _rebuild(formulas, root, conjoin)
 

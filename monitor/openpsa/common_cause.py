@@ -5,7 +5,7 @@ from math import comb
 
 from monitor.openpsa.document import Element, Problems
 from monitor.openpsa.expressions import Expressions
-from monitor.openpsa.model import Event, Gate, PsaModel
+from monitor.openpsa.model import BetaGroup, Event, Gate, PsaModel
 from monitor.openpsa.names import Definition, Definitions
 from monitor.openpsa.terms import Terms
 
@@ -36,6 +36,9 @@ def expand_groups(model: PsaModel, definitions: Definitions, expressions: Expres
         shares = _shares(element, factors, len(members), model.terms)
         terms = {size: model.terms.apply("mul", (total, share), element) for size, share in shares.items()}
         _add_events(model, group, members, terms)
+        if element.attributes["model"] == "beta-factor":
+            whole = dict.fromkeys((member.name for member in members), model.event_of(total, element))
+            model.beta_groups[group.name] = BetaGroup(whole, model.terms[factors[len(members)]].value)
 
 
 def _factors(

@@ -8,6 +8,7 @@ import numpy as np
 
 from monitor.arrays import Array
 from monitor.errors import InputError, Problem
+from monitor.openpsa.document import Element
 from monitor.openpsa.terms import Terms
 
 
@@ -48,6 +49,13 @@ class Route(NamedTuple):
     paths: list[tuple[Condition, ...]]
 
 
+class BetaGroup(NamedTuple):
+    """A beta-factor group as it was before being expanded."""
+
+    members: dict[str, Event]  # each with its whole probability
+    beta: float
+
+
 @dataclass
 class PsaModel:
     """Gates, events and house events share one set of names. Generated names hold `[`, which a file's cannot."""
@@ -55,10 +63,18 @@ class PsaModel:
     gates: dict[str, Gate] = field(default_factory=dict)
     events: dict[str, Event] = field(default_factory=dict)
     house_events: dict[str, bool] = field(default_factory=dict)
+    beta_groups: dict[str, BetaGroup] = field(default_factory=dict)
     top_gates: list[str] = field(default_factory=list)
     sequences: dict[str, list[Route]] = field(default_factory=dict)
     warnings: list[Problem] = field(default_factory=list)
     terms: Terms = field(default_factory=Terms, repr=False)
+
+    def event_of(self, number: int, element: Element) -> Event:
+        """An event whose probability is that term."""
+        term, exponential = self.terms[number], None
+        if term.operator == "exponential":
+            exponential = self.terms[term.args[0]].value, self.terms[term.args[1]].value
+        return Event(term.value, term.uncertain, exponential, element.label, element.file, element.line, number)
 
     def sample(self, names: Sequence[str], draws: int, factors: Sequence[int] = ()) -> Array:
         """probability[event, draw], with a further row for each factor. A draw is the same whatever else is asked."""

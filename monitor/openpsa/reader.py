@@ -47,7 +47,4 @@ def _event(definition: Definition, model: PsaModel, expressions: Expressions) ->
     name, _, element, scope = definition
     number = expressions.read(element.children[0], f"event {name}", scope.path)
     expressions.check(number, element, f"The probability of '{name}'")
-    term, exponential = model.terms[number], None
-    if term.operator == "exponential":
-        exponential = model.terms[term.args[0]].value, model.terms[term.args[1]].value
-    return Event(term.value, term.uncertain, exponential, element.label, element.file, element.line, number)
+    return model.event_of(number, element)

@@ -5,9 +5,10 @@ logic, where they cost nothing but their share of the diagram.
 """
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from monitor.errors import suggestion
 from monitor.openpsa.model import PsaModel
 from monitor.openpsa.walking import post_order
 from monitor.site.document import Location
@@ -27,7 +28,7 @@ class Inclusion:
     """A site file's data, joined with the model that it includes."""
 
     def __init__(self, data: dict[str, Any], model: PsaModel) -> None:
-        self.model = model
+        self.model = model = _unexpanded(model)
         self.faults = list(_redefinitions(data, model))
         used = set(_references(data))
         notes = {id_: entry for kind in ("events", "gates") for id_, entry in section(data, kind).items()}
@@ -46,11 +47,29 @@ class Inclusion:
         self.joined = dict(self.own)
         if events and isinstance(data.get("events"), dict | None):
             self.joined["events"] = section(self.own, "events") | events
+        groups = {
+            id_: {"members": list(each.members), "beta": repr(float(each.beta))}
+            for id_, each in model.beta_groups.items()
+        }
+        if groups and isinstance(data.get("common_cause"), dict | None):
+            self.joined["common_cause"] = groups | section(data, "common_cause")
         self._parts = events.keys() | self.gates.keys()
 
     def parts_under(self, gate: str) -> list[str]:
         """The nearest parts below an included gate."""
         return [id_ for id_ in inside(self.model, gate, self._parts) if id_ != gate and id_ in self._parts]
+
+
+def _unexpanded(model: PsaModel) -> PsaModel:
+    """With the members of beta-factor groups as plain events, so that the site's own common-cause rules can apply."""
+    members = {
+        id_: replace(event, label="") for group in model.beta_groups.values() for id_, event in group.members.items()
+    }
+    causes = {arg for id_ in members for arg in model.gates[id_].args}
+    gates = {id_: gate for id_, gate in model.gates.items() if id_ not in members}
+    return replace(
+        model, gates=gates, events={id_: e for id_, e in model.events.items() if id_ not in causes} | members
+    )
 
 
 def inside(model: PsaModel, gate: str, parts: Container[str]) -> list[str]:
@@ -98,5 +117,12 @@ def _redefinitions(data: dict[str, Any], model: PsaModel) -> Iterator[tuple[Loca
         for id_, entry in section(data, kind).items():
             adds_to_gate = id_ in model.gates and kind != "barriers" and not section(entry).keys() & GATE_KEYS
             adds_to_event = kind == "events" and (id_ in model.events or id_ in model.house_events)
+            if (
+                theirs
+                and kind == "events"
+                and fold(id_) not in theirs
+                and not section(entry).keys() & {"model", "probability"}
+            ):
+                yield (kind, id_), f"no included file has this event. {suggestion(id_, model.events)}"
             if fold(id_) in theirs and not adds_to_gate and not adds_to_event:
                 yield (kind, id_), f"an included file already defines '{theirs[fold(id_)]}'. Rename this one."

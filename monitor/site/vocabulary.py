@@ -47,6 +47,11 @@ REQUIRED_COLUMNS = {
 }
 
 
+def about_column(kind: str) -> str:
+    """The column that says what a row of this kind is about."""
+    return "activity" if kind == "activities" else "target"
+
+
 @cache
 def boxes_reached(delivery: str, box: str) -> list[int]:
     """Positions in BOXES of the boxes meant by a delivery system and a box, where a blank means all."""

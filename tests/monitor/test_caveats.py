@@ -60,3 +60,14 @@ def test_a_bypass_decades_ahead_and_a_score_on_another_scale_are_doubted(plant):
 
 def test_a_day_to_come_says_that_it_assumes_nothing_is_done(plant):
     assert "assumes that nothing is done" in "".join(plant.load().evaluate("2126-01-01")["warnings"])
+
+
+def test_a_filter_that_keeps_nothing_and_an_unread_result_make_the_number_doubtful(plant):
+    (plant.folder / "inspections.csv").write_text("target,due,done,outcome\nrelief,2025-01-05,2025-01-05,fail\n")
+    assert plant.load().evaluate("2025-01-20")["doubtful"]
+    plant.feeds["inspections"]["columns"] = {"result": "outcome"}
+    plant.save()
+    assert not plant.load().evaluate("2025-01-20")["doubtful"]
+    plant.feeds["inspections"]["where"] = {"outcome": "closed"}
+    plant.save()
+    assert plant.load().evaluate("2025-01-20")["doubtful"]

@@ -127,19 +127,30 @@ def test_a_file_cut_at_any_byte_never_lowers_risk(plant, watch, kind, open_only)
     before = risk(watch)
     assert before == approx(10 * overdue(18) if kind == "inspections" else 10)
     for size in range(len(whole)):
+        if open_only and kind == "inspections" and whole[:size].count(b"\n") == 2 and whole[:size].endswith(b"\n"):
+            continue  # a list that has lost one whole row: see the next test
         file.write_bytes(whole[:size])
         assert risk(watch) >= before * (1 - 1e-12), whole[:size]
     file.write_bytes(whole)
     assert (risk(watch), serious(watch)) == (approx(before), "")
 
 
-def test_a_new_export_that_is_cut_after_a_row_closes_nothing(plant, watch):
+def test_the_last_row_of_an_open_list_can_leave_like_any_other(plant, watch):
     only(plant, "impairments", open_only=True)
     plant.export("impairments", "B1,permit,2025-06-01", "B2,relief,2025-01-05")
-    risk(watch)
-    plant.export("impairments", "B0,permit,2025-07-01", "B1,permit,2025-06-01")
     assert risk(watch) == approx(10)
-    assert "may be cut short" in serious(watch)
+    plant.export("impairments", "B1,permit,2025-06-01")
+    assert (risk(watch), serious(watch)) == (approx(1), "")
+
+
+def test_activities_are_corrected_and_kept_like_other_rows(plant, watch):
+    plant.save(feeds=[{"kind": "activities", "path": "work*.csv"}], activities={"storm": {"raises": {"overfill": 4}}})
+    (plant.folder / "work1.csv").write_text(
+        "id,activity,start,end\n1,storm,2025-01-05,\n2,storm,2025-01-01,2025-01-01\n"
+    )
+    assert risk(watch) == approx(4)
+    (plant.folder / "work2.csv").write_text("id,activity,start,end\n1,storm,2025-01-05,2025-01-06\n")
+    assert risk(watch) == approx(1)
 
 
 @pytest.mark.parametrize(("ending", "later"), [("\n", 10), ("", 1)])

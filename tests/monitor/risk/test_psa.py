@@ -80,6 +80,7 @@ def test_an_inner_gate_takes_evidence_only_once_the_site_file_names_it(tripped):
         ({"gates": {"Both": {"or": ["A", "B"]}}}, "already defines 'Both'"),
         ({"events": {"valve": {"probability": 0.1}}}, "already defines 'Valve'"),
         ({"gates": {"Both": {"tagz": ["X"]}}}, "Did you mean 'tags'"),
+        ({"events": {"Valv": {"tags": ["X"]}}}, "Did you mean 'Valve'"),
         ({"gates": {"Both": ["A"]}}, "expected keys with values"),
         ({"barriers": {"trip": {"gate": "NoTrp"}}}, "Did you mean 'NoTrip'"),
         ({"common_cause": {"twins": {"members": ["A"], "beta": 0.1}}}, "at least two"),
@@ -117,6 +118,22 @@ def test_a_failed_member_makes_its_twin_suspect_and_a_bypass_does_not(plant):
     assert plant.risk("2025-01-01") == pytest.approx(100 * either(0.08 * 0.08, 0.02))
     assert plant.risk("2025-02-01") == pytest.approx(100 * either(0.08, 0.02))
     assert plant.risk("2025-03-01") == pytest.approx(100 * either(0.08, 0.2))
+
+
+def test_an_included_beta_factor_group_follows_the_same_rules(tripped):
+    group = """<define-CCF-group name="AB" model="beta-factor">
+    <members><basic-event name="A"/><basic-event name="B"/></members>
+    <distribution><float value="0.1"/></distribution><factor level="2"><float value="0.2"/></factor>
+    </define-CCF-group></opsa-mef>"""
+    lines = [
+        line
+        for line in TRIPS.splitlines()
+        if not line.startswith(tuple(f'<define-basic-event name="{x}"' for x in "AB"))
+    ]
+    (tripped.folder / "trips.xml").write_text("\n".join(lines).replace("</opsa-mef>", group))
+    tripped.export("inspections", "W1,A,2025-03-01,2025-03-01,fail")
+    assert tripped.risk("2025-01-01") == pytest.approx(100 * either(0.08 * 0.08, 0.02, VALVE))
+    assert tripped.risk("2025-03-01") == pytest.approx(100 * either(0.08, 0.2, VALVE))
 
 
 def test_importance_and_cut_sets_follow_todays_evidence(tripped):
