@@ -14,7 +14,8 @@ from dashboards import frame
 from dashboards.actions import add_actions
 from dashboards.api import add_api
 from dashboards.desk import Desk
-from dashboards.screens import barriers, bowtie, data, fleet, forecast, management, plan, today, whatif, why
+from dashboards.screens import barriers, bowtie, data, entry, fleet, forecast, management, plan, today, whatif, why
+from dashboards.screens.record import add_recording
 from dashboards.tables import to_csv
 from dashboards.view import NotFoundError, View
 from dashboards.widgets import Child, card, link
@@ -30,6 +31,7 @@ SCREENS: dict[str, Callable[[View], list[Child]]] = {
     "forecast": forecast.screen,
     "plan": plan.screen,
     "management": management.screen,
+    "enter": entry.screen,
     "data": data.screen,
 }
 
@@ -64,6 +66,8 @@ def create_app(
     desk = Desk(writable, clock)
     _add_callbacks(app, watches, desk)
     add_actions(app, watches, desk)
+    entry.add_entry(app, watches, desk)
+    add_recording(app, watches, desk)
     _add_routes(server, watches, desk)
     add_api(server, watches, clock)
     _confine(server, app.csp_hashes(), writable)
@@ -82,6 +86,8 @@ def draw(view: View) -> list[Child]:
 def _fingerprint(view: View) -> str:
     """Changes whenever the page would, so that a page is drawn again only then."""
     if view.screen == "data" and "withdraw" in view.query:  # drawing it again would lose what is being typed
+        return view.address
+    if view.screen == "enter" and "saved" not in view.query:
         return view.address
     facts: list[object] = [view.address, view.now // 60 if view.screen in _SHOWS_AGES else 0]
     for watch, snapshot in [view.site] if view.site else view.sites:

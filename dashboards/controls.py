@@ -34,6 +34,8 @@ def _field(key: str, value: str, label: str, **options: Any) -> Child:
     return html.Label([label, field], className="field")
 
 
-def menu(key: str, prompt: str, options: Mapping[str, str]) -> Child:
+def menu(key: str, prompt: str, options: Mapping[str, str], chosen: str | None = None) -> Child:
     choices: Any = [{"value": value, "label": label} for value, label in options.items()]
-    return dcc.Dropdown(choices, id={"choose": key, "drawn": prompt}, placeholder=prompt, disabled=not options)
+    return dcc.Dropdown(
+        choices, chosen, id={"choose": key, "drawn": chosen or prompt}, placeholder=prompt, clearable=False
+    )

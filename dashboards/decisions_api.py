@@ -1,4 +1,4 @@
-"""The API's questions: why, what if and forecast. Each answers as its command does with --json, and changes nothing."""
+"""The API's questions: why, what if, forecast and plan. Each answers as its command does with --json."""
 
 import json
 from collections.abc import Sequence
@@ -11,11 +11,13 @@ from monitor.cycle import Watch
 from monitor.decisions.changes import read_changes
 from monitor.decisions.forecast import DEFAULT_DAYS, forecast, forecast_document
 from monitor.decisions.moments import read_moment, snapshot_at
+from monitor.decisions.plan import MEETING_DAYS, plan_document
 from monitor.decisions.whatif import what_if_document
 from monitor.decisions.why import why, why_document
 from monitor.errors import InputError
+from monitor.site import units
 from monitor.snapshot import Snapshot
-from monitor.summary import doubts
+from monitor.summary import with_doubts
 
 _MOST_BYTES = 1 << 20
 
@@ -36,7 +38,7 @@ def add_questions(api: flask.Blueprint, watches: Sequence[Watch]) -> None:
         if "from" not in flask.request.args:
             raise exceptions.BadRequest("Give the earlier moment as `from`.")
         start = read_moment(snapshot.results.evidence.calendar, flask.request.args["from"])
-        return why_document(why(snapshot.results, start)) | doubts(snapshot)
+        return with_doubts(why_document(why(snapshot.results, start)), snapshot)
 
     @api.route("/v1/sites/<site_id>/whatif", methods=["GET", "POST"])
     def whatif(site_id: str) -> dict[str, Any]:
@@ -51,11 +53,26 @@ def add_questions(api: flask.Blueprint, watches: Sequence[Watch]) -> None:
 
     @api.get("/v1/sites/<site_id>/forecast")
     def look_ahead(site_id: str) -> dict[str, Any]:
-        snapshot, days = asked_of(site_id, "on", "days"), flask.request.args.get("days", str(DEFAULT_DAYS))
-        if not days.isdecimal() or len(days) > 9:
-            raise exceptions.BadRequest(f"'{days}' is not a number of days.")
-        return forecast_document(forecast(snapshot.results, int(days))) | doubts(snapshot)
+        snapshot, days = asked_of(site_id, "on", "days"), _number("days")
+        return with_doubts(
+            forecast_document(forecast(snapshot.results, DEFAULT_DAYS if days is None else int(days))), snapshot
+        )
+
+    @api.get("/v1/sites/<site_id>/plan")
+    def choose(site_id: str) -> dict[str, Any]:
+        snapshot, asked = asked_of(site_id, "on", "budget", "with", "without", "under", "meeting"), flask.request.args
+        choices = {"forced_in": asked.getlist("with"), "forced_out": asked.getlist("without")}
+        meeting = int(_number("meeting") or MEETING_DAYS)
+        found = plan_document(snapshot.results, _number("budget"), under=asked.get("under"), meeting=meeting, **choices)
+        return with_doubts(found, snapshot)
 
     @api.errorhandler(InputError)
     def refuse(error: InputError) -> tuple[dict[str, str], int]:
         return {"error": str(error)}, 400
+
+
+def _number(key: str) -> float | None:
+    try:
+        return units.number(flask.request.args[key]) if key in flask.request.args else None
+    except ValueError as error:
+        raise exceptions.BadRequest(f"{key}: {error}") from None

@@ -26,7 +26,7 @@ _MOST_WAITING = 4
 
 @dataclass(frozen=True)
 class Upload:
-    """A file that was read, and waits to be accepted."""
+    """A file that was read, or a form, that waits to be accepted."""
 
     delivery: intake.Delivery
     before: Snapshot
@@ -47,14 +47,18 @@ class Desk:
 
     def read(self, watch: Watch, snapshot: Snapshot, state: FeedState, name: str, data_url: str) -> str:
         """Returns the ticket under which the outcome waits."""
-        ticket, name, data = secrets.token_urlsafe(12), plain(name)[:200], base64.b64decode(data_url.partition(",")[2])
+        name, data = plain(name)[:200], base64.b64decode(data_url.partition(",")[2])
         try:
             if len(data) > intake.MOST_BYTES:
                 raise InputError(Problem(name, 0, f"it is over {intake.MOST_BYTES >> 20} MB. Upload it in parts."))
             delivery = intake.read_delivery(snapshot, state, Content(name, data, self.clock()))
-            self.uploads[ticket] = Upload(delivery, snapshot, intake.rehearse(watch, snapshot, delivery))
+            return self.keep(Upload(delivery, snapshot, intake.rehearse(watch, snapshot, delivery, self.clock())))
         except InputError as error:
-            self.uploads[ticket] = error
+            return self.keep(error)
+
+    def keep(self, outcome: Upload | InputError) -> str:
+        ticket = secrets.token_urlsafe(12)
+        self.uploads[ticket] = outcome
         for oldest in list(self.uploads)[:-_MOST_WAITING]:
             self.uploads.pop(oldest, None)
         return ticket
@@ -62,7 +66,7 @@ class Desk:
     def accept(self, watch: Watch, ticket: str) -> None:
         upload = self.uploads.get(ticket)
         if not isinstance(upload, Upload) or upload.before.results.model is not watch.model:
-            raise InputError(Problem("", 0, "the site file has changed since the upload was shown."))
+            raise InputError(Problem("", 0, "It is already stored, or the site has changed since it was shown."))
         intake.accept(watch, upload.delivery, UPLOAD, self.clock, f"{WHO} uploaded {upload.delivery.name}.")
         self.uploads.pop(ticket, None)
 

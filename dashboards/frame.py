@@ -18,6 +18,7 @@ TABS = {
     "forecast": "Forecast",
     "plan": "Plan",
     "management": "Management",
+    "enter": "Enter",
     "data": "Data",
 }
 

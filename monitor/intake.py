@@ -1,14 +1,17 @@
-"""Evidence that is sent in by a push or an upload, and rows that someone withdraws."""
+"""Evidence that is sent in by a push, an upload or a form, and rows that someone withdraws."""
 
-from collections.abc import Callable, Sequence
+import secrets
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from connectors.files import Content, to_table
-from connectors.table import SourceError
+from connectors.table import SourceError, Table, plain
 from monitor.cycle import Watch
 from monitor.errors import InputError, Problem
 from monitor.evidence.merging import merge
 from monitor.evidence.reading import Reading, expectation, read_table
+from monitor.site.feeds import Feed
+from monitor.site.vocabulary import COLUMNS
 from monitor.snapshot import FeedCounts, Snapshot, gather, take_snapshot
 from monitor.sources import FeedState
 from monitor.store.evidence import Pull
@@ -32,17 +35,50 @@ class Delivery:
 
 
 def read_delivery(snapshot: Snapshot, state: FeedState, content: Content) -> Delivery:
-    site, feed = snapshot.results.site, state.feed
     try:
-        table = to_table(content.data, expectation(site, feed))
-        reading = merge(site, feed.kind, [read_table(table, feed, content.name)])
+        table = to_table(content.data, expectation(snapshot.results.site, state.feed))
+        reading = read_table(table, state.feed, content.name)
     except SourceError as error:
         raise InputError(Problem(content.name, error.line, str(error))) from None
-    [counts] = gather(snapshot.results.model, [FeedState(feed, reading, None, None)], content.modified)[1]
-    return Delivery(Pull(site, state.id, feed, content.modified), content.name, table.header, reading, counts)
+    return _delivery(snapshot, state, reading, table.header, content.name, content.modified)
 
 
-def rehearse(watch: Watch, snapshot: Snapshot, delivery: Delivery) -> Snapshot:
+def read_entry(snapshot: Snapshot, kind: str, rows: Sequence[Mapping[str, str]], author: str, now: float) -> Delivery:
+    """Rows from a form, all or none. One that names its `file` corrects a known row, and the others are new."""
+    if not rows:
+        raise InputError(Problem("", 0, "Nothing is filled in."))
+    states = [state for state in snapshot.feeds if state.feed.kind == kind]
+    if "file" in rows[0]:
+        states = [
+            each
+            for each in states
+            if (each.reading.rows[["file", "line"]].astype(str) == [rows[0]["file"], rows[0]["line"]]).all(axis=1).any()
+        ]
+    state = max(states, key=lambda each: each.feed.push)
+    header, name = list(COLUMNS[kind]), f"entered by {plain(author)}"
+    cells = [
+        [({"id": f"entry-{secrets.token_hex(4)}"} | dict(row)).get(column, "") for column in header] for row in rows
+    ]
+    table = Table(header, 0, cells, list(range(1, len(rows) + 1)))
+    reading = read_table(table, Feed.model_validate({"kind": kind, "push": "true"}), name)
+    delivery = _delivery(snapshot, state, reading, header, name, now)
+    causes = [each.cause for each in delivery.counts.rejected]
+    calendar = snapshot.results.evidence.calendar
+    if "date" in header and any(calendar.start_in(text) > now for text in delivery.reading.rows["date"]):
+        causes.append("The date is in the future.")
+    if causes:
+        raise InputError(*(Problem("", 0, cause) for cause in dict.fromkeys(causes)))
+    return delivery
+
+
+def _delivery(snapshot: Snapshot, state: FeedState, read: Reading, header: list[str], name: str, at: float) -> Delivery:
+    site, feed = snapshot.results.site, state.feed
+    reading = merge(site, feed.kind, [read])
+    [counts] = gather(snapshot.results.model, [FeedState(feed, reading, None, None)], at)[1]
+    return Delivery(Pull(site, state.id, feed, at), name, header, reading, counts)
+
+
+def rehearse(watch: Watch, snapshot: Snapshot, delivery: Delivery, now: float) -> Snapshot:
     """The site as it would be with a delivery. The store's own rules are run, and then undone."""
     pull = delivery.pull
     with watch.store.writing() as connection:
@@ -50,7 +86,7 @@ def rehearse(watch: Watch, snapshot: Snapshot, delivery: Delivery) -> Snapshot:
         changed = feed_state(connection, pull.feed_id, pull.feed)
         connection.get_transaction().rollback()  # type: ignore[union-attr]
     feeds = [changed if state.id == pull.feed_id else state for state in snapshot.feeds]
-    return take_snapshot(snapshot.results.model, feeds, snapshot.moment)
+    return take_snapshot(snapshot.results.model, feeds, now)
 
 
 def accept(watch: Watch, delivery: Delivery, how: str, clock: Callable[[], float], remark: str = "") -> None:

@@ -58,6 +58,11 @@ def doubts(snapshot: Snapshot) -> dict[str, Any]:
     }
 
 
+def with_doubts(document: dict[str, Any], snapshot: Snapshot) -> dict[str, Any]:
+    found = doubts(snapshot)
+    return document | found | {"warnings": document.get("warnings", []) + found["warnings"]}
+
+
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 

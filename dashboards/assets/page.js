@@ -43,5 +43,5 @@ document.addEventListener("click", ({ target }) => {
 // Dash restores the caret after each edit, which a date field does not have.
 const setSelectionRange = HTMLInputElement.prototype.setSelectionRange;
 HTMLInputElement.prototype.setSelectionRange = function (...range) {
-  if (this.type !== "date") setSelectionRange.apply(this, range);
+  if (!this.type.startsWith("date")) setSelectionRange.apply(this, range);
 };

@@ -7,7 +7,7 @@ import pandas as pd
 from dash import dcc, html
 
 from dashboards.charts import drawing
-from dashboards.controls import day_asked, day_field
+from dashboards.controls import day_asked, day_field, menu
 from dashboards.tables import EVIDENCE_COLUMNS, export_link, table
 from dashboards.view import NotFoundError, View
 from dashboards.widgets import WEAK, WEAKENED, Child, badge, card, link, part_health, quiet, switch, term
@@ -69,9 +69,7 @@ def _chooser(view: View, results: Results, chosen: Loss) -> Child:
     if len(results.losses) <= _MOST_AS_BUTTONS:
         return switch((each.name, view.changed(bowtie=each.id, threat=None), each is chosen) for each in results.losses)
     options = {each.id: each.name for each in results.losses}
-    return dcc.Dropdown(
-        options, chosen.id, id={"choose": "bowtie", "drawn": chosen.id}, clearable=False, className="chooser"
-    )
+    return html.Div(menu("bowtie", "Bow-tie", options, chosen.id), className="chooser")
 
 
 def _day_picker(view: View, day: date) -> Child:

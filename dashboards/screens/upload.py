@@ -48,8 +48,7 @@ def preview(view: View) -> list[Child]:
             f"What was understood of {delivery.name}",
             quiet(f"It was read as the feed {feed.label}. Nothing is stored yet."),
             figures((term(name), f"{count:,}") for name, count in numbers.items()),
-            html.P(["Risk now: ", *_risk(upload.before)]),
-            html.P(["With this file: ", *_risk(upload.after)], className="strong"),
+            *effect(upload, "With this file"),
             html.Ul(list(map(html.Li, notes))) if notes else None,
             html.Div([accept, link("Cancel", view.url("data"))], className="actions"),
         ),
@@ -59,6 +58,13 @@ def preview(view: View) -> list[Child]:
             quiet(_columns(delivery)),
             table(view, "read", rows, [Column("line", "Line"), *filled], empty="None.", page_size=_ROWS_SHOWN),
         ),
+    ]
+
+
+def effect(upload: Upload, then: str) -> list[Child]:
+    return [
+        html.P(["Risk now: ", *_risk(upload.before)]),
+        html.P([f"{then}: ", *_risk(upload.after)], className="strong"),
     ]
 
 

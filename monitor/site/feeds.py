@@ -171,8 +171,6 @@ def _source_faults(at: Location, feed: dict[str, Any]) -> _Faults:
         yield at, "`path` is missing. A feed needs that, or one of `sql`, `http`, `maximo`, `sap` and `push: true`."
     for key in sources[1:]:
         yield (*at, key), f"a feed has one source, and this one has `{sources[0]}` too. Remove one."
-    if "push" in sources and "token_env" not in feed:
-        yield at, "`token_env` is missing: name the environment variable that holds the token for pushes."
     if "push" not in sources and "token_env" in feed:
         yield (*at, "token_env"), "this applies only with `push: true`. To sign in to a web service, use `auth`."
     if _is_on(feed, "open_only") and feed.get("kind") not in ("inspections", "impairments"):

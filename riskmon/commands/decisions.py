@@ -19,7 +19,7 @@ from monitor.evidence.calendar import Calendar
 from monitor.explanation import headline
 from monitor.risk.limits import status
 from monitor.snapshot import Snapshot, take_snapshot
-from monitor.summary import doubts
+from monitor.summary import with_doubts
 from riskmon.commands.output import print_json, print_table, say, warn
 from riskmon.site import read_known
 
@@ -35,7 +35,7 @@ def why(site: Path, start: str, to: str | None, db: str | None, as_json: bool) -
     if db and (earlier := _risk_by_earlier_site_file(site, db, snapshot, first)) is not None:
         answer = answer.after_site_file_changed(earlier)
     if as_json:
-        print_json(why_document(answer) | doubts(snapshot))
+        print_json(with_doubts(why_document(answer), snapshot))
         return
     baseline = known.model.baseline
     say(f"{movement(answer, baseline)}.")
@@ -106,7 +106,7 @@ def forecast(site: Path, on: str | None, days: int, db: str | None, as_json: boo
     snapshot = read_known(site, db).snapshot(on)
     answer, baseline = look_ahead(snapshot.results, days), snapshot.results.model.baseline
     if as_json:
-        print_json(forecast_document(answer) | doubts(snapshot))
+        print_json(with_doubts(forecast_document(answer), snapshot))
         return
     courses = (answer.nothing_done, answer.as_planned)
     say(f"Risk is now {wording.multiple(snapshot.results.now.risk, baseline)} the baseline.")

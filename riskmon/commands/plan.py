@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from monitor import wording
-from monitor.caveats import caveats
 from monitor.decisions.plan import MEETING_DAYS, plan_document
+from monitor.summary import with_doubts
 from riskmon.commands.output import print_json, print_table, say, warn
 from riskmon.site import read_site, snapshot_on
 
@@ -16,7 +16,7 @@ def plan(site: Path, on: str | None, budget: float | None, meeting: int | None, 
     snapshot = snapshot_on(*read_site(site, None), on)
     results = snapshot.results
     found = plan_document(results, budget, meeting=MEETING_DAYS if meeting is None else meeting, **choices)
-    found["warnings"] += [caveat.text for caveat in caveats(snapshot)]
+    found = with_doubts(found, snapshot)
     if as_json:
         print_json(found)
         return

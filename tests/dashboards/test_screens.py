@@ -21,6 +21,7 @@ SCREENS = (
     "/barriers",
     "/why?from=2024-06-01",
     "/whatif",
+    "/enter",
     "/forecast",
     "/management",
     "/data",

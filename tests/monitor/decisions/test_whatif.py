@@ -140,8 +140,18 @@ def test_the_api_answers_each_question_and_changes_nothing(plant, store):
     )
     assert client.get(f"{site}/why?from=2025-01-20").json["causes"][0]["change"] == pytest.approx(-9)
     assert client.get(f"{site}/forecast?on=2025-01-18&days=5").json["as_planned"]["reaches"]["action"] == "2025-01-20"
+    assert client.get(f"{site}/plan?on=2025-01-20&budget=1000").json["after"] == pytest.approx(1)
     assert watch.snapshot.results.now.risk == pytest.approx(1)
-    for wrong in ("whatif?out=x", "whatif?outt=permit", "why", "why?from=x", "forecast?days=0", "forecast?days=x"):
+    for wrong in (
+        "whatif?out=x",
+        "whatif?outt=permit",
+        "why",
+        "why?from=x",
+        "forecast?days=0",
+        "forecast?days=x",
+        "plan",
+        "plan?budget=-1",
+    ):
         answer = client.get(f"{site}/{wrong}")
         assert (answer.status_code, list(answer.json)) == (400, ["error"]), wrong
     assert client.get("/api/v1/sites/other/forecast").status_code == 404

@@ -9,7 +9,6 @@ HTTP = {"url": "https://cmms.invalid/"}
         ({}, "`path` is missing"),
         ({"push": False}, "`path` is missing"),
         ({"path": "a.csv", "http": HTTP}, "one source"),
-        ({"push": True}, "`token_env` is missing"),
         ({"path": "a.csv", "token_env": "T"}, "only with `push: true`"),
         ({"kind": "audits", "path": "a.csv", "open_only": True}, "only inspections and impairments"),
         ({"kind": "audits", "sap": HTTP}, "kind: inspections"),
