@@ -23,6 +23,7 @@ _BANDS = {"alarm": "#fdf6df", "action": "#fdebdc", "intolerable": "#fbe1df"}
 _MARKERS = {
     "incident": ("Incident", "diamond", INK),
     "impairment": ("Impairment", "square", GREY),
+    "activity": ("Activity", "circle-open", GREY),
     "inspection": ("Failed test", "x", GREY),
     "audit": ("Audit", "line-ns-open", "#9aa4ad"),
 }

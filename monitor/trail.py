@@ -11,10 +11,17 @@ from monitor.evidence import deferrals
 from monitor.evidence.merging import row_text
 from monitor.evidence.reading import frame
 from monitor.evidence.records import Records
+from monitor.site.vocabulary import about_column
 from monitor.snapshot import Results
 from monitor.sources import FeedState
 
-_DATE_COLUMN = {"audits": "date", "inspections": "due", "incidents": "date", "impairments": "start"}
+_DATE_COLUMN = {
+    "audits": "date",
+    "inspections": "due",
+    "incidents": "date",
+    "impairments": "start",
+    "activities": "start",
+}
 _OPEN_COLUMNS = ["part", "name", "item", "state", "since", "days", "note", "source"]
 
 
@@ -29,8 +36,7 @@ def rows_about_part(results: Results, id_: str) -> pd.DataFrame:
     for other in structure.bottom_up:
         above[other] |= any(above[each] for each in structure.inputs[other])
     chosen = {}
-    for kind in _DATE_COLUMN:
-        records = evidence.records[kind]
+    for kind, records in evidence.records.items():
         row, subject = records.hits
         reaches = related | above if kind in ("audits", "inspections") else related
         chosen[kind] = np.bincount(row[reaches[evidence.part_of_subject[subject]]], minlength=len(records.rows)) > 0
@@ -53,13 +59,10 @@ def rows_about_threat(results: Results, key: tuple[str, str]) -> pd.DataFrame:
 def notable_rows(results: Results) -> pd.DataFrame:
     """What has happened that may have moved the trend: everything but routine inspections."""
     history, records = results.now.history, results.evidence.records
-    started = records["impairments"].instants["start"] <= history.moment
+    chosen = {kind: records[kind].instants["start"] <= history.moment for kind in ("impairments", "activities")}
     failed = np.zeros(len(records["inspections"].rows), bool)
     failed[history.outages.row[history.outages.kind == "inspections"]] = True
-    return _listed(
-        results,
-        {"audits": history.audited, "incidents": history.happened, "impairments": started, "inspections": failed},
-    )
+    return _listed(results, chosen | {"audits": history.audited, "incidents": history.happened, "inspections": failed})
 
 
 def held_rows(state: FeedState) -> pd.DataFrame:
@@ -81,8 +84,8 @@ def _listed(results: Results, chosen: dict[str, Flags]) -> pd.DataFrame:
         when = cells[_DATE_COLUMN[kind]]
         columns = {
             "date": np.where(cells["done"] != "", cells["done"], when) if kind == "inspections" else when,
-            "kind": np.full(len(rows), kind.removesuffix("s"), object),
-            "target": cells["target"],
+            "kind": np.full(len(rows), "activity" if kind == "activities" else kind[:-1], object),
+            "target": cells[about_column(kind)],
             "what": _described(kind, cells),
             "id": cells["id"],
             "source": cells["file"] + ":" + cells["line"].astype(str).astype(object),
@@ -111,6 +114,8 @@ def _described(kind: str, cells: dict[str, np.ndarray]) -> np.ndarray:
         tier = np.where(cells["tier"] == "near miss", "Near miss", say("Tier ", "tier"))
         about = [say(f"; {column} ", column) for column in ("cause", "threat", "restored")]
         parts = [tier, say(": ", "title"), *about]
+    elif kind == "activities":
+        parts = [say("Until ", "end", "Under way")]
     else:
         parts = [say("Out until ", "end", "Still out"), say(": ", "reason")]
     return np.asarray(np.sum(parts, axis=0, dtype=object))
@@ -151,9 +156,7 @@ def open_items(results: Results) -> pd.DataFrame:
             deferred[late.row[k]],
         )
 
-    last_audit = np.full(len(structure.ids), results.site.start.toordinal())
-    last_audit[history.scores.part] = history.scores.day  # sorted by day, so the latest stays
-    due_days = last_audit + structure.audit_every
+    due_days = history.latest_audits(history.today)[1] + structure.audit_every
     for number in np.flatnonzero(due_days < history.today):
         part, due_day = structure.ids[number], int(due_days[number])
         due = wording.day(date.fromordinal(due_day))

@@ -91,7 +91,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_map(command("map", "mapping:map_export", "read an unknown export and print a feed block to paste", "json"))
     _add_history(command)
-    _add_plan(command("plan", "plan:plan", "choose what to fix with a budget", "site", "on", "json"))
+    _add_plan(command("plan", "plan:plan", "choose what to fix with a budget", "site", "on", "store", "json"))
+    _add_report(command("report", "report:report", "write the meeting pack, as HTML and XLSX", "site", "on", "json"))
     _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
     return parser
 
@@ -144,6 +145,14 @@ def _add_plan(command: argparse.ArgumentParser) -> None:
     add("--without", dest="forced_out", metavar="ID", action="append", default=[], help="force this action out")
     add("--under", metavar="LEVEL", help="find the cheapest way under this limit: alarm, action or intolerable")
     add("--meeting", metavar="DAYS", type=_within(int, 0, 1825), help="days to the next meeting (default: 30)")
+
+
+def _add_report(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--since", metavar="DATE", help="the last meeting (default: the last recorded decision, or 30 days before)")
+    add("--budget", metavar="N", type=_within(float, 0, 10**15), help="include the best plan for this much money")
+    add("--db", metavar="URL", help=f"read this store (default: {DEFAULT_DB} if it holds the site, or else the feeds)")
+    add("--out", metavar="DIR", type=Path, default=Path(), help="where to write (default: the current folder)")
 
 
 def _add_quantify(command: argparse.ArgumentParser) -> None:

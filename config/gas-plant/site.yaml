@@ -285,6 +285,10 @@ barriers:
     owner: Civil engineer
     audit_every: 2 y
 
+# Illustrative. Try it on the What if screen, or record it in a feed of the kind `activities`.
+activities:
+  hot-work: {name: Hot work, raises: {ignition-control: 3}}
+
 bowties:
   gas-release:
     name: Loss of containment

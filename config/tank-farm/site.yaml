@@ -209,6 +209,9 @@ events:
   # fixed, the default: a plain probability.
   cloud-missed: {name: Cloud misses the detectors, probability: 0.2}
 
+activities:  # While one lasts, it multiplies what it raises.
+  ship-import: {name: Import from a ship, raises: {excess-import: 4, wrong-tank: 2}}
+
 bowties:
   overfill:
     name: Tank overfill

@@ -12,8 +12,10 @@ from riskmon.site import read_site, snapshot_on
 _ORDERS_SHOWN = 15
 
 
-def plan(site: Path, on: str | None, budget: float | None, meeting: int | None, as_json: bool, **choices: Any) -> None:
-    snapshot = snapshot_on(*read_site(site, None), on)
+def plan(
+    site: Path, on: str | None, budget: float | None, meeting: int | None, db: str | None, as_json: bool, **choices: Any
+) -> None:
+    snapshot = snapshot_on(*read_site(site, db), on)
     results = snapshot.results
     found = plan_document(results, budget, meeting=MEETING_DAYS if meeting is None else meeting, **choices)
     found = with_doubts(found, snapshot)
