@@ -1,5 +1,6 @@
 """The API's questions: why, what if, forecast and plan. Each answers as its command does with --json."""
 
+import io
 import json
 from collections.abc import Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import flask
 from werkzeug import exceptions
 
+from dashboards.report import FORMATS, file_name, make_pack
 from monitor.cycle import Watch
 from monitor.decisions.changes import read_changes
 from monitor.decisions.forecast import DEFAULT_DAYS, forecast, forecast_document
@@ -17,6 +19,8 @@ from monitor.decisions.why import why, why_document
 from monitor.errors import InputError
 from monitor.site import units
 from monitor.snapshot import Snapshot
+from monitor.store.database import StoreError
+from monitor.store.decisions import read_decisions
 from monitor.summary import with_doubts
 
 _MOST_BYTES = 1 << 20
@@ -65,6 +69,20 @@ def add_questions(api: flask.Blueprint, watches: Sequence[Watch]) -> None:
         meeting = int(_number("meeting") or MEETING_DAYS)
         found = plan_document(snapshot.results, _number("budget"), under=asked.get("under"), meeting=meeting, **choices)
         return with_doubts(found, snapshot)
+
+    @api.get("/v1/sites/<site_id>/report.html", defaults={"suffix": "html"})
+    @api.get("/v1/sites/<site_id>/report.xlsx", defaults={"suffix": "xlsx"})
+    def report(site_id: str, suffix: str) -> flask.Response:
+        snapshot, asked = asked_of(site_id, "on", "since", "budget"), flask.request.args
+        if (budget := asked.get("budget", type=float)) is None and "budget" in asked:
+            raise exceptions.BadRequest(f"'{asked['budget']}' is not a budget. Write it in digits only.")
+        try:
+            decisions = read_decisions(watches[0].store, site_id)
+        except StoreError:
+            raise exceptions.ServiceUnavailable("The database failed. Try again.") from None
+        pack = make_pack(snapshot, decisions, asked.get("since"), budget)
+        content = io.BytesIO(FORMATS[suffix](pack))
+        return flask.send_file(content, as_attachment=True, download_name=file_name(pack, suffix))
 
     @api.errorhandler(InputError)
     def refuse(error: InputError) -> tuple[dict[str, str], int]:

@@ -9,6 +9,7 @@ from dash import html
 
 from dashboards.charts import GREY, INK, LEVEL_COLOURS, Figure, chart, hover, log_axis
 from dashboards.controls import number_field
+from dashboards.screens.record import decisions_card
 from dashboards.tables import Column, Row, table
 from dashboards.view import View
 from dashboards.widgets import Child, badge, card, figures, link, money, quiet, sentence, side_by_side, switch, term
@@ -43,7 +44,7 @@ def screen(view: View) -> list[Child]:
         _controls(view),
         _outcome(view, found),
         card("Do these", _actions(view, "chosen", found.actions, True), *map(quiet, found.warnings)),
-        _decision(view, found),
+        decisions_card(view, found),
         side_by_side(curve, _way_back(view, way_back, breached)) if way_back else curve,
         _work(view, found),
         card(
@@ -51,11 +52,6 @@ def screen(view: View) -> list[Child]:
             _actions(view, "others", found.others[(found.others["adds"] != 0) | found.others["forced"]], False),
         ),
     ]
-
-
-def _decision(view: View, found: Plan) -> Child:
-    """The place for a form that records this plan as a decision."""
-    return None
 
 
 def _ids(view: View, key: str) -> tuple[str, ...]:

@@ -161,6 +161,18 @@ daily_frequencies = sa.Table(
     _required("peak", sa.Double),
 )
 
+decisions = sa.Table(
+    "decisions",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _site(index=True),
+    _required("at", Instant),
+    _required("day", sa.Date),
+    *(_required(name, sa.Text) for name in ("digest", "owner", "note")),
+    *(_required(name, sa.JSON) for name in ("actions", "targets")),
+    *(_required(name, sa.Double) for name in ("cost", "baseline", "before", "expected", "earlier_that_day")),
+)
+
 # `bowtie` is blank for operating risk. A change that later evidence disproves is withdrawn, and never deleted.
 status_changes = sa.Table(
     "status_changes",

@@ -68,6 +68,15 @@ _TABLES = {
         "frequency": sa.Double,
         "peak": sa.Double,
     },
+    "decisions": {
+        "*id": sa.Integer,
+        "+site_id": "sites.id",
+        "at": sa.DateTime,
+        "day": sa.Date,
+        **_text("digest owner note"),
+        **dict.fromkeys(("actions", "targets"), sa.JSON),
+        **dict.fromkeys(("cost", "baseline", "before", "expected", "earlier_that_day"), sa.Double),
+    },
     "status_changes": {
         "*id": sa.Integer,
         "+site_id": "sites.id",

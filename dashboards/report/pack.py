@@ -1,0 +1,74 @@
+"""What a meeting pack is about, and the results that it needs beyond a snapshot's own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from monitor.decisions.outcome import Decision, Outcome, judge
+from monitor.decisions.plan import MEETING_DAYS, Plan, plan
+from monitor.decisions.undeferred import without_deferrals
+from monitor.errors import InputError, Problem
+from monitor.site.fields import iso_day
+from monitor.snapshot import Results, Snapshot
+from monitor.summary import doubts
+
+JUDGED = 12  # decisions. Each takes a `why`, and an older one says little about today
+
+
+@dataclass(frozen=True)
+class Pack:
+    snapshot: Snapshot
+    since: date  # the last meeting
+    plan: Plan | None
+    undeferred: Results
+    decisions: Sequence[Decision] | None  # the latest first, or None if no store was read
+    outcomes: Sequence[Outcome]  # of the first of those
+
+    @property
+    def results(self) -> Results:
+        return self.snapshot.results
+
+
+def make_pack(
+    snapshot: Snapshot, decisions: Sequence[Decision] | None, since: str | None = None, budget: float | None = None
+) -> Pack:
+    """Raises InputError."""
+    results = snapshot.results
+    try:
+        met = iso_day(since) if since else None
+    except ValueError as error:
+        raise InputError(Problem("", 0, str(error))) from None
+    if met and met > results.day:
+        raise InputError(Problem("", 0, f"the last meeting, {since}, is later than the pack's day, {results.day}."))
+    taken = [each for each in decisions or [] if each.at <= results.now.history.moment]
+    month_ago = results.day - timedelta(MEETING_DAYS)
+    met = met or max((each.day for each in taken if each.day < results.day), default=month_ago)
+    return Pack(
+        snapshot,
+        min(max(met, results.site.start), results.day),
+        None if budget is None else plan(results, budget),
+        without_deferrals(results),
+        None if decisions is None else taken,
+        [judge(results, each) for each in taken[:JUDGED]],
+    )
+
+
+def pack_document(pack: Pack) -> dict[str, Any]:
+    results = pack.results
+    decisions = [
+        {"date": each.decision.day.isoformat()}
+        | {key: getattr(each.decision, key) for key in ("owner", "note", "actions", "cost", "before", "expected")}
+        | {key: getattr(each, key) for key in ("actual", "own", "management", "other", "restated", "verdict")}
+        for each in pack.outcomes
+    ]
+    return {
+        "site": results.site.id,
+        "on": results.day.isoformat(),
+        "since": pack.since.isoformat(),
+        "operating_risk": results.now.risk,
+        "status": results.now.status,
+        "risk_without_deferrals": pack.undeferred.now.risk,
+        "decisions": None if pack.decisions is None else decisions,
+        **doubts(pack.snapshot),
+    }

@@ -1,0 +1,30 @@
+"""The decisions that meetings took. None is ever changed."""
+
+import hashlib
+import json
+from dataclasses import asdict, fields
+
+import sqlalchemy as sa
+
+from monitor.decisions.outcome import Decision
+from monitor.store.database import Store
+from monitor.store.tables import decisions
+
+
+def record_decision(store: Store, site_id: str, decision: Decision) -> bool:
+    """Says whether it is new. The same actions, owner and note on one day are one decision."""
+    identity = [decision.day.isoformat(), decision.owner, decision.note, sorted(decision.actions)]
+    digest = hashlib.sha256(json.dumps(identity).encode()).hexdigest()
+    same = sa.select(decisions.c.id).where(decisions.c.site_id == site_id, decisions.c.digest == digest)
+    with store.writing() as connection:
+        if connection.scalar(same) is not None:
+            return False
+        connection.execute(sa.insert(decisions).values(site_id=site_id, digest=digest, **asdict(decision)))
+    return True
+
+
+def read_decisions(store: Store, site_id: str) -> list[Decision]:
+    """The latest first."""
+    query = sa.select(*(decisions.c[field.name] for field in fields(Decision))).where(decisions.c.site_id == site_id)
+    with store.reading() as connection:
+        return [Decision(*row) for row in connection.execute(query.order_by(decisions.c.id.desc()))]

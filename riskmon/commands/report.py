@@ -1,0 +1,38 @@
+"""The command that writes the meeting pack."""
+
+from contextlib import closing
+from pathlib import Path
+
+from dashboards.report import make_pack, pack_document, write_files
+from dashboards.report.sections import NO_STORE
+from monitor.errors import InputError
+from monitor.store.database import Store
+from monitor.store.decisions import read_decisions
+from riskmon.cli import DEFAULT_DB
+from riskmon.commands.output import print_json, say, warn
+from riskmon.site import read_known
+
+
+def report(
+    site: Path, on: str | None, since: str | None, budget: float | None, db: str | None, out: Path, as_json: bool
+) -> None:
+    url, decisions = db or DEFAULT_DB, None
+    try:
+        known = read_known(site, url)
+    except InputError:
+        if db:
+            raise
+        known = read_known(site)
+    else:
+        with closing(Store(url, create=False)) as store:
+            decisions = read_decisions(store, known.model.site.id)
+    pack = make_pack(known.snapshot(on), decisions, since, budget)
+    files = {suffix: str(path) for suffix, path in write_files(pack, out).items()}
+    document = pack_document(pack)
+    document["warnings"] += [f"{NO_STORE} Name one with --db."] * (decisions is None)
+    if as_json:
+        print_json(document | files)
+        return
+    source = "the feeds" if decisions is None else f"the store {store.name}"
+    say(f"Wrote {files['html']} and {files['xlsx']}, from {source}.")
+    warn(document["warnings"])
