@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
+import httpx
 import openpyxl
 from playwright.sync_api import expect
 from pytest import approx
@@ -20,7 +21,8 @@ def test_a_decision_is_recorded_once_and_is_in_the_pack(page, running, plant, db
         page.get_by_label("Note").fill(note)
         record.click()
         expect(page.locator("#table-decisions")).to_contain_text(note)
-        record.click()
+        with page.expect_request(lambda request: "decision-said" in (request.post_data or "")) as sent:
+            record.click()
         expect(said).to_contain_text("recorded already")
 
         with page.expect_download() as download:
@@ -31,12 +33,7 @@ def test_a_decision_is_recorded_once_and_is_in_the_pack(page, running, plant, db
         for query, status in (("", 200), ("budget=lots", 400), ("budget=nan", 400), ("since=soon", 400)):
             assert page.request.get(f"{url}/api/v1/sites/plant/report.html?{query}").status == status
 
-        page.route("**/_dash-update-component", _from_elsewhere)
-        page.get_by_label("Owner").fill("Operations")
-        record.click()
-        expect(said).to_contain_text("only at localhost")
-        page.unroute_all(behavior="ignoreErrors")
-
-
-def _from_elsewhere(route):
-    route.fulfill(response=route.fetch(headers=route.request.headers | {"origin": "null"}))
+        for origin, answer in ((url, "recorded already"), ("null", "only at localhost")):
+            headers = {"Origin": origin}
+            again = httpx.post(sent.value.url, json=sent.value.post_data_json, headers=headers, trust_env=False)
+            assert answer in again.text
