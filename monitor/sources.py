@@ -91,7 +91,12 @@ def read_export(site: Site, feed: Feed, export: Export) -> Reading:
             readings.append(read_table(content.table or to_table(content.data, expected), feed, content.name))
         except SourceError as error:
             raise _unreadable(feed, content.name, error) from None
-    return merge(site, feed.kind, readings)
+    reading = merge(site, feed.kind, readings)
+    if feed.open_only and feed.path and len(readings) > 1:
+        reading.notes.append(
+            f"{feed.label}: its {len(readings)} files are one list, so a row is open while any has it."
+        )
+    return reading
 
 
 def read_feeds(folder: Path, site: Site, now: float) -> list[FeedState]:

@@ -40,10 +40,13 @@ class Notation:
 
 
 def standard_text(column: str, text: str, notation: Notation) -> str:
+    if text.startswith('="') and text.endswith('"'):  # how exports stop Excel from changing a cell
+        text = text[2:-1].strip()
     if text.casefold() in _NOTHING:
         return ""
     if column in DATE_COLUMNS:
-        return "" if _NO_DATE.fullmatch(text) else iso_text(text, notation.date_order)
+        standard = "" if _NO_DATE.fullmatch(text) else iso_text(text, notation.date_order)
+        return "" if standard.startswith("1970-01-01") else standard  # how many systems write a zero
     if column == "score":
         return _score(text, notation)
     if column in NUMBER_COLUMNS:

@@ -156,6 +156,7 @@ def _read(text: str, order: str | None) -> date:
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     plain = _WEEKDAY.sub("", " ".join(text[:200].casefold().split()))
+    plain = re.sub(r" (\d\d)\.(\d\d)\.(\d\d[.,]\d+|\d\d [ap]m)", r" \1:\2:\3", plain)  # Oracle writes a time with dots
     clock = _CLOCK.search(plain)
     return plain[: clock.start()] if clock else plain, clock
 

@@ -262,7 +262,7 @@ def _standardised(column: str, texts: Texts, notation: Notation, causes: Texts) 
 def _doubts(table: Table, feed: Feed, positions: dict[str, int], kept: Flags) -> list[str]:
     doubts = []
     if len(kept) and not kept.any():
-        doubts.append(f"`where` keeps none of its {len(kept):,} rows.{MAY_HIDE_RISK}")
+        doubts.append(f"`where` keeps none of its rows.{MAY_HIDE_RISK}")
     used = {*positions.values(), *(_find(table, header)[0] for header in feed.headers)}
     unused = [cell for position, cell in enumerate(table.header) if cell and position not in used]
     spare = f" Not used: {', '.join(unused[:12])}." if unused else ""

@@ -58,10 +58,12 @@ class Succession:
 
         signs = cuts or Cuts()
         last_line = self._on_last_line(signs.unterminated)
-        only_left = (
-            feed.open_only and fresh.empty and not signs.unterminated
-        )  # the newest work is often the first closed
-        whole = (self._suspect_loss(leaving, strangers) if cuts else "") or ("" if only_left else _shortened(signs))
+        # The newest work is often the first closed, so an open list may well be the beginning of its earlier self.
+        only_left = feed.open_only and fresh.empty and not signs.unterminated
+        whole = "" if only_left else _shortened(signs)
+        if cuts:
+            losing = leaving | (overruled & self._open)
+            whole = self._suspect_loss(losing, strangers) or self._suspect_change(heir, leaving) or whole
         doubted = last_line | bool(whole)
         self.in_doubt = bool(whole or signs.unterminated)
         self.kept_back = np.append(doubted, False)[heir] | ((leaving | overruled) & self.in_doubt)
@@ -135,12 +137,32 @@ class Succession:
             return ""
         before = len(difference.stayed) + int((~self._ended).sum())
         if difference.fresh.empty and difference.stayed.empty:
-            return "It is empty."
+            return "It gives no rows." if difference.reread else "It is empty."
         if lost > limits.hold_rows and lost > limits.hold_share * before:
             return f"It has lost {lost:,} of its {wording.count(before, 'row')}."
         gone = difference.gone[leaving]
         if strangers >= gone["departed_in"].replace(0, difference.pull_id).min():
             return "A row that cannot be read may be one of those that are missing."
+        return ""
+
+    def _suspect_change(self, heir: Ints, leaving: Flags) -> str:
+        """Why what looks like a correction may be a fault of the export."""
+        gone, fresh = self._difference.gone, self._difference.fresh
+        old, new = gone[heir >= 0], fresh.iloc[heir[heir >= 0]]
+        files = {*fresh["file"], *self._difference.stayed_at["file"]} if len(old) else set()
+        for was, is_in in set(zip(old["file"], new["file"], strict=True)):
+            if is_in < was and was not in files:
+                return f"{was} is gone, so the older rows of {is_in} would undo its corrections."
+        if (
+            self._kind == "inspections"
+            and ((old["result"].to_numpy() == "fail") & (new["result"].to_numpy() == "")).any()
+        ):
+            return "A failed inspection has lost its result, and would count as a pass."
+        if leaving.any():
+            columns = ["id", "due" if self._kind == "inspections" else "start"]
+            lost, found = (set(rows[columns].itertuples(index=False)) for rows in (gone[leaving], fresh))
+            if any(id_ for id_, _ in lost & found):
+                return "An open row has come back with the same id and date, but another target."
         return ""
 
     def _on_last_line(self, files: frozenset[str]) -> Flags:

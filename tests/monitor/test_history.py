@@ -143,6 +143,41 @@ def test_the_last_row_of_an_open_list_can_leave_like_any_other(plant, watch):
     assert (risk(watch), serious(watch)) == (approx(1), "")
 
 
+@pytest.mark.parametrize(
+    ("open_only", "first", "second", "words"),
+    [
+        (False, "W1,relief,2025-01-09,2025-01-09,fail", "W1,relief,2025-01-09,2025-01-09", "lost its result"),
+        (True, "W1,relief,2025-01-02", "W1,N/relief,2025-01-02", "another target"),
+        (False, "W1,relief,2025-01-02", "W1,relief,2025-01-02,1970-01-01", ""),
+    ],
+)
+def test_a_fault_of_the_export_does_not_pass_for_a_correction(plant, watch, open_only, first, second, words):
+    only(plant, "inspections", open_only=open_only)
+    plant.export("inspections", first)
+    before = risk(watch)
+    plant.export("inspections", second)
+    assert risk(watch) == approx(before) != approx(1)
+    assert words in serious(watch)
+
+
+def test_removing_a_newer_file_does_not_undo_its_correction(plant, watch):
+    plant.save(feeds=[{"kind": "inspections", "path": "x*.csv"}])
+    for name, result in (("x1.csv", "pass"), ("x2.csv", "fail")):
+        (plant.folder / name).write_text(f"id,target,due,done,result\nW1,relief,2025-01-09,2025-01-09,{result}\n")
+    assert risk(watch) == approx(10)
+    (plant.folder / "x2.csv").unlink()
+    assert risk(watch) == approx(10)
+    assert "x2.csv is gone" in serious(watch)
+
+
+def test_a_slip_in_a_filter_does_not_drop_open_rows(plant, watch):
+    plant.export("impairments", "B1,relief,2025-01-05")
+    assert risk(watch) == approx(10)
+    plant.feeds["impairments"]["where"] = {"target": "releif"}
+    plant.save()
+    assert risk(watch) == approx(10)
+
+
 def test_activities_are_corrected_and_kept_like_other_rows(plant, watch):
     plant.save(feeds=[{"kind": "activities", "path": "work*.csv"}], activities={"storm": {"raises": {"overfill": 4}}})
     (plant.folder / "work1.csv").write_text(
