@@ -14,7 +14,21 @@ from dashboards import frame
 from dashboards.actions import add_actions
 from dashboards.api import add_api
 from dashboards.desk import Desk
-from dashboards.screens import barriers, bowtie, data, entry, fleet, forecast, management, plan, today, whatif, why
+from dashboards.health import add_health
+from dashboards.screens import (
+    alerts,
+    barriers,
+    bowtie,
+    data,
+    entry,
+    fleet,
+    forecast,
+    management,
+    plan,
+    today,
+    whatif,
+    why,
+)
 from dashboards.screens.record import add_recording
 from dashboards.tables import to_csv
 from dashboards.view import NotFoundError, View
@@ -24,6 +38,7 @@ from monitor.cycle import Watch
 SCREENS: dict[str, Callable[[View], list[Child]]] = {
     "fleet": fleet.screen,
     "today": today.screen,
+    "alerts": alerts.screen,
     "why": why.screen,
     "bowtie": bowtie.screen,
     "barriers": barriers.screen,
@@ -36,11 +51,15 @@ SCREENS: dict[str, Callable[[View], list[Child]]] = {
 }
 
 _REFRESH_MS = 3000
-_SHOWS_AGES = ("fleet", "data")
+_SHOWS_AGES = ("alerts", "fleet", "data")
 
 
 def create_app(
-    watches: Sequence[Watch], *, writable: bool = False, clock: Callable[[], float] = time.time
+    watches: Sequence[Watch],
+    *,
+    writable: bool = False,
+    clock: Callable[[], float] = time.time,
+    stalled: Callable[[], bool] = lambda: False,
 ) -> flask.Flask:
     """`writable` lets the browser change the store, which is only safe while the server listens on loopback."""
     app = Dash(
@@ -68,6 +87,8 @@ def create_app(
     add_actions(app, watches, desk)
     entry.add_entry(app, watches, desk)
     add_recording(app, watches, desk)
+    alerts.add_answers(app, watches, desk)
+    add_health(server, watches, clock, stalled)
     _add_routes(server, watches, desk)
     add_api(server, watches, clock)
     _confine(server, app.csp_hashes(), writable)
@@ -78,7 +99,7 @@ def draw(view: View) -> list[Child]:
     try:
         if view.screen not in SCREENS or (view.site_id and view.screen == "fleet"):
             raise NotFoundError("There is no such page.")
-        return [frame.warning_banner(view), *SCREENS[view.screen](view)]
+        return [frame.warning_banner(view), frame.delivery_banner(view), *SCREENS[view.screen](view)]
     except NotFoundError as error:
         return [card("Not found", html.P(str(error)), link("Back to the fleet", "/"))]
 
@@ -89,9 +110,12 @@ def _fingerprint(view: View) -> str:
         return view.address
     if view.screen == "enter" and "saved" not in view.query:
         return view.address
+    if view.screen == "alerts" and "answer" in view.query:
+        return view.address
     facts: list[object] = [view.address, view.now // 60 if view.screen in _SHOWS_AGES else 0]
     for watch, snapshot in [view.site] if view.site else view.sites:
-        facts += [watch.site_file_errors, watch.failure]
+        facts += [watch.site_file_errors, watch.failure, watch.alert_troubles(view.now)]
+        facts += [watch.courier.standing, watch.courier.queues] if view.screen == "alerts" else []
         if snapshot:
             facts += [snapshot.results.now.history.moment, frame.warnings(watch, snapshot, view.now)]
             facts += [state.revision for state in snapshot.feeds]
@@ -141,10 +165,6 @@ def _add_callbacks(app: Dash, watches: Sequence[Watch], desk: Desk) -> None:
 
 
 def _add_routes(server: flask.Flask, watches: Sequence[Watch], desk: Desk) -> None:
-    @server.get("/healthz")
-    def healthz() -> dict[str, str]:
-        return {"status": "ok"}
-
     @server.get("/export/<name>.csv")
     def export(name: str) -> flask.Response:
         view = View(watches, flask.request.args.get("from", "/"), desk.clock(), desk)

@@ -11,6 +11,7 @@ from monitor.snapshot import Snapshot
 
 TABS = {
     "today": "Today",
+    "alerts": "Alerts",
     "why": "Why",
     "bowtie": "Bow-tie",
     "barriers": "Barriers",
@@ -70,6 +71,17 @@ def warning_banner(view: View) -> Child:
         ],
         className="banner",
     )
+
+
+def delivery_banner(view: View) -> Child:
+    """On Fleet, for every site."""
+    found = [
+        html.Li([link(site.name or site.id, site_url(site.id, "alerts")), f": {trouble}"])
+        for watch, snapshot in ([view.site] if view.site else view.sites)
+        if (site := snapshot.results.site if snapshot else None)
+        for trouble in watch.alert_troubles(view.now)
+    ]
+    return html.Div([html.Strong("Alerts may reach nobody."), html.Ul(found)], className="banner") if found else None
 
 
 def data_age(snapshot: Snapshot, now: float) -> str:

@@ -1,13 +1,16 @@
-"""One site's cycle: take up its site file, pull its feeds, and recompute and store what has changed."""
+"""One site's cycle: take up its site file, pull its feeds, recompute and store what has changed, and alert."""
 
 import logging
 import threading
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
+from monitor.alerts.courier import Courier
+from monitor.alerts.reviewer import Reviewer
 from monitor.errors import InputError, Problem
 from monitor.evidence.truncation import shape_of
 from monitor.folder import SITE_FILE, read_site_files
@@ -42,6 +45,7 @@ class Watch:
         self._compiled = lru_cache(maxsize=1)(partial(_compile, self._file))  # a wrong file is not compiled again
         self._due: set[int] = set()  # these and the results stay owed until the store has taken them
         self._unsaved = False
+        self._reviewer, self.courier = Reviewer(), Courier(store)
         self._lock = threading.Lock()
 
     @property
@@ -73,6 +77,22 @@ class Watch:
                         "%s: the cycle failed: %s", self.folder, failure, exc_info=log.isEnabledFor(logging.DEBUG)
                     )
                 self.failure = failure
+                with suppress(StoreError):  # then only the heartbeat's silence can tell
+                    self._alert_of_failure(clock())
+
+    def send(self, clock: Callable[[], float], *, at_once: bool = False) -> None:
+        """Start sending the alerts that are owed, and the heartbeat. It does not wait for them."""
+        if self.model:
+            self.courier.send(self.model.site, clock, healthy=not self.failure, at_once=at_once)
+
+    def alert_troubles(self, now: float) -> list[str]:
+        return self.courier.troubles(self.model.site.alerts, now) if self.model else []
+
+    def _alert_of_failure(self, now: float) -> None:
+        if self.model and self._reviewer.failure_due(now):
+            with self.store.writing() as connection:
+                self._reviewer.report_failure(connection, self.model.site, self.failure, now)
+            self.courier.refresh(self.model.site.id)
 
     def confirm(self, number: int, who: str, clock: Callable[[], float]) -> None:
         """Take a held pull in full. Raises InputError if the source has changed since, or no such pull is held."""
@@ -166,17 +186,24 @@ class Watch:
             snapshot = take_snapshot(self.model, feeds, now)
             self._unsaved = True
         self.snapshot = replace(snapshot, site_file_errors=self.site_file_errors)
-        if self._unsaved:
-            self._save(snapshot)
+        if self._unsaved or self._reviewer.due(self.snapshot):
+            self._save(self.snapshot)
 
     def _save(self, snapshot: Snapshot) -> None:
         results = snapshot.results
         days = len(results.trend)  # the slow part, done before other writers are kept waiting
+        self._reviewer.prepare(snapshot)
         with self.store.writing() as connection:
             # Another process may have stored later evidence meanwhile, and results that are better than these.
             if [pulls.revision(connection, id_) for id_ in self.feeds] != [state.revision for state in snapshot.feeds]:
                 return
-            save_results(connection, results, snapshot.moment)
+            with self._reviewer.reviewing(connection, snapshot, saving=self._unsaved):
+                if self._unsaved:
+                    save_results(connection, results, snapshot.moment)
+        self._reviewer.done(snapshot)
+        self.courier.refresh(results.site.id)
+        if not self._unsaved:
+            return
         self._unsaved = False
         multiple = results.now.risk / results.model.baseline
         log.info("%s: %s, %.3g times baseline; %d days stored", results.site.id, results.now.status, multiple, days)

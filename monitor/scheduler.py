@@ -16,6 +16,9 @@ from monitor.site.units import SECONDS_A_DAY
 # How soon an edited site file, or an outage that starts or ends at a known time, is noticed.
 GLANCE_SECONDS = 2
 
+# A site has stalled if no cycle has begun for this long, or one outlasts its feeds' timeouts by this much.
+_IDLE_SECONDS, _WORKING_SECONDS = 60, 900
+
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 1.0, 366 * SECONDS_A_DAY
 
 
@@ -24,6 +27,7 @@ class Scheduler:
         self._jobs = BackgroundScheduler(timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None})
         self._planned: dict[Watch, tuple[object, list[str]]] = {}
         self._lock = threading.Lock()
+        self._expected = dict.fromkeys(watches, time.monotonic() + _IDLE_SECONDS)  # the next sign of life
         for watch in watches:
             # In a shared pool, jobs that wait for one slow site would take every thread.
             self._jobs.add_executor(ThreadPoolExecutor(1), _thread_of(watch))
@@ -40,8 +44,15 @@ class Scheduler:
             self._planned.clear()
         self._jobs.shutdown()
 
+    def stalled(self) -> bool:
+        return any(time.monotonic() > expected for expected in self._expected.values())
+
     def _run(self, watch: Watch, feeds: list[int] | None) -> None:
+        timeouts = sum(remote.timeout for feed in watch.feeds.values() if (remote := feed.sql or feed.web))
+        self._expected[watch] = time.monotonic() + _WORKING_SECONDS + timeouts * SECONDS_A_DAY
         watch.cycle(time.time, feeds)
+        watch.send(time.time)
+        self._expected[watch] = time.monotonic() + _IDLE_SECONDS
         with self._lock:
             if watch in self._planned and self._planned[watch][0] is not watch.model:
                 self._plan(watch)

@@ -84,13 +84,14 @@ def _parser() -> argparse.ArgumentParser:
         command("whatif", "decisions:whatif", "try changes without making them", "site", "on", "store", "json"),
         command("forecast", "decisions:forecast", "show what is coming", "site", "on", "store", "json"),
     )
-    command("run", "running:run", "pull the feeds once, recompute and store", "sites", "db", "json")
+    command("run", "running:run", "pull the feeds once, recompute, store and alert", "sites", "db", "json")
     serve = command("serve", "serving:serve", "run the scheduler and the dashboard", "sites", "db", "port")
     serve.add_argument(
         "--host", default="127.0.0.1", metavar="H", help="the address to listen on (default: %(default)s)"
     )
     _add_map(command("map", "mapping:map_export", "read an unknown export and print a feed block to paste", "json"))
     _add_history(command)
+    _add_alerts(commands.add_parser("alerts", help="test the channels, and list or answer alerts", allow_abbrev=False))
     _add_plan(command("plan", "plan:plan", "choose what to fix with a budget", "site", "on", "store", "json"))
     _add_report(command("report", "report:report", "write the meeting pack, as HTML and XLSX", "site", "on", "json"))
     _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
@@ -111,10 +112,30 @@ def _add_decisions(
             flag, dest=name, metavar="ID", action="append", default=[], help=f"{purpose}; can be repeated"
         )
     whatif.add_argument("--changes", metavar="FILE", type=Path, help="these and other changes, in YAML")
-    whatif.add_argument(
-        "--hours", metavar="N", type=_within(float, 0, 8760), help="how long they last (default: 24)"
-    )
+    whatif.add_argument("--hours", metavar="N", type=_within(float, 0, 8760), help="how long they last (default: 24)")
     forecast.add_argument("--days", metavar="N", type=int, default=90, help="up to five years (default: %(default)s)")
+
+
+def _add_alerts(alerts: argparse.ArgumentParser) -> None:
+    verbs = alerts.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def verb(name: str, function: str, purpose: str, *shared: str) -> Callable[..., object]:
+        each = verbs.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        each.set_defaults(run=f"alerts:{function}")
+        for option in ("site", *shared):
+            _add_shared(each, option)
+        return each.add_argument
+
+    verb("test", "try_channels", "send a test message to every recipient")
+    verb("list", "list_alerts", "list the open alerts, and with --json their history", "db", "json")
+    acknowledge = verb("acknowledge", "acknowledge", "stop an alert's reminders", "db")
+    shelve = verb("shelve", "shelve", "silence an alert for a time, unless it rises", "db")
+    for add in (acknowledge, shelve):
+        add("alert", metavar="ALERT", type=int, help="its number, from the message or the list")
+        add("--name", required=True, help="who you are, which is kept in the store")
+    acknowledge("--comment", metavar="TEXT", required=True, help="what is being done")
+    shelve("--reason", metavar="TEXT", required=True, help="why")
+    shelve("--days", metavar="N", type=float, required=True, help="for how long, up to 90")
 
 
 def _add_map(command: argparse.ArgumentParser) -> None:

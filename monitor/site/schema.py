@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, PlainValidator, Priva
 
 from monitor.openpsa.model import PsaModel
 from monitor.site import units
+from monitor.site.alerts import Alerts
 from monitor.site.defaults import Defaults, Parameter
 from monitor.site.feeds import Feed
 from monitor.site.fields import (
@@ -270,6 +271,7 @@ class Site(Named):
     actions: dict[Id, SiteAction] = {}
     bowties: dict[Id, Bowtie] = Field(min_length=1)
     feeds: Annotated[list[Feed], listed] = []
+    alerts: Alerts = Alerts()
 
     _included: PsaModel = PrivateAttr(default_factory=PsaModel)
     _included_gates: dict[str, IncludedGate] = PrivateAttr({})

@@ -187,3 +187,37 @@ status_changes = sa.Table(
     _required("learned_at", Instant),
     sa.Column("withdrawn_at", Instant),
 )
+
+# One spell of one trouble, as `monitor.alerts.rules.Alert` describes it.
+alerts = sa.Table(
+    "alerts",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _site(index=True),
+    *(_required(name, sa.Text) for name in ("key", "topic", "level", "title", "acknowledged_by", "shelved_level")),
+    *(_required(name, Instant) for name in ("since", "raised_at", "reminded_at")),
+    *(sa.Column(name, Instant) for name in ("clear_since", "closed_at", "shelved_until")),
+    _required("told", sa.JSON),
+)
+
+# All that was said and done about alerts. A digest belongs to none.
+alert_events = sa.Table(
+    "alert_events",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    _site(index=True),
+    sa.Column("alert_id", sa.Integer, sa.ForeignKey("alerts.id")),
+    _required("at", Instant),
+    *(_required(name, sa.Text) for name in ("what", "topic", "level", "subject", "text")),
+)
+
+# A message is owed while it has a `due_at`.
+outbox = sa.Table(
+    "outbox",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    _required("event_id", sa.Integer, sa.ForeignKey("alert_events.id"), index=True),
+    *(_required(name, sa.Text) for name in ("recipient", "error")),
+    _required("attempts", sa.Integer),
+    *(sa.Column(name, Instant) for name in ("due_at", "claimed_until", "sent_at")),
+)

@@ -10,7 +10,9 @@ from monitor.cycle import watch_all
 from monitor.folder import site_folder
 from monitor.store.database import Store
 from monitor.summary import summary
-from riskmon.commands.output import print_json, print_table, say
+from riskmon.commands.output import print_json, print_table, say, warn
+
+_SENDING_SECONDS = 120
 
 
 def run(sites: list[Path], db: str, as_json: bool) -> int:
@@ -18,6 +20,11 @@ def run(sites: list[Path], db: str, as_json: bool) -> int:
         watches = watch_all(store, map(site_folder, sites))
         for watch in watches:
             watch.cycle(time.time)
+            watch.send(time.time, at_once=True)
+        deadline = time.monotonic() + _SENDING_SECONDS
+        for watch in watches:
+            watch.courier.wait(deadline - time.monotonic())
+            warn(f"{watch.folder}: {trouble}" for trouble in watch.alert_troubles(time.time()))
     snapshots = [watch.snapshot for watch in watches if watch.snapshot]
     if as_json:
         print_json(list(map(summary, snapshots)))

@@ -37,13 +37,13 @@ def serve(sites: list[Path], db: str, host: str, port: int, *, open_browser: boo
             return 2
         address, port = listener.getsockname()[:2]
         local = ipaddress.ip_address(address).is_loopback
-        app = create_app(watches, writable=local)
+        scheduler = Scheduler(watches)
+        app = create_app(watches, stalled=scheduler.stalled, writable=local)
         server = create_server(app, sockets=[listener], threads=8, ident="riskmon", max_request_body_size=_MOST_BYTES)
         _log_as_a_service()
         if not local:
             warn([f"there is no sign-in, so anyone who can reach {host} can read the dashboard. Its buttons are off."])
         url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-        scheduler = Scheduler(watches)
         scheduler.start()
         try:
             print(f"riskmon is at {url} (Ctrl+C stops it)", flush=True)

@@ -77,6 +77,28 @@ _TABLES = {
         **dict.fromkeys(("actions", "targets"), sa.JSON),
         **dict.fromkeys(("cost", "baseline", "before", "expected", "earlier_that_day"), sa.Double),
     },
+    "alerts": {
+        "*id": sa.Integer,
+        "+site_id": "sites.id",
+        **_text("key topic level title acknowledged_by shelved_level"),
+        **dict.fromkeys(("since", "raised_at", "reminded_at"), sa.DateTime),
+        **dict.fromkeys(("?clear_since", "?closed_at", "?shelved_until"), sa.DateTime),
+        "told": sa.JSON,
+    },
+    "alert_events": {
+        "*id": sa.Integer,
+        "+site_id": "sites.id",
+        "?alert_id": "alerts.id",
+        "at": sa.DateTime,
+        **_text("what topic level subject text"),
+    },
+    "outbox": {
+        "*id": sa.Text,
+        "+event_id": "alert_events.id",
+        **_text("recipient error"),
+        "attempts": sa.Integer,
+        **dict.fromkeys(("?due_at", "?claimed_until", "?sent_at"), sa.DateTime),
+    },
     "status_changes": {
         "*id": sa.Integer,
         "+site_id": "sites.id",

@@ -1,0 +1,102 @@
+"""One site's sending. Each recipient has its own thread, so none waits for another, and no cycle waits for any."""
+
+import logging
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from monitor import wording
+from monitor.alerts import channels, ledger, outbox
+from monitor.alerts.rules import Alert
+from monitor.site.alerts import ROUTES, Alerts
+from monitor.site.schema import Site
+from monitor.store.database import Store, StoreError
+
+log = logging.getLogger("riskmon")
+
+_BEAT_SECONDS = 60
+_SLOW_SECONDS = 60
+
+
+class Courier:
+    """`standing` and `queues` are the store's at the last `refresh`, so that an idle cycle or page asks it nothing."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.standing: list[Alert] = []
+        self.queues: list[outbox.Queue] = []
+        self._threads: dict[str, threading.Thread] = {}
+        self._beat_at, self._beat_error = -math.inf, ""
+        self._refreshing = threading.Lock()
+
+    def refresh(self, site_id: str) -> None:
+        with self._refreshing, self._store.reading() as connection:
+            self.standing, self.queues = ledger.standing(connection, site_id), outbox.queues(connection, site_id)
+
+    def send(self, site: Site, clock: Callable[[], float], *, healthy: bool, at_once: bool = False) -> None:
+        """Starts on what is due, and returns. `at_once` does not wait for a back-off to end."""
+        now = clock()
+        for queue in self.queues:
+            if at_once or queue.due_at <= now:
+                self._start(queue.recipient, partial(self._drain, site, queue.recipient, clock))
+        if healthy and site.alerts.heartbeat_env and abs(now - self._beat_at) >= _BEAT_SECONDS:
+            self._beat_at = now
+            self._start("", partial(self._beat, site.alerts))
+
+    def wait(self, seconds: float) -> None:
+        """What is still unsent after this long stays in the outbox."""
+        deadline = time.monotonic() + seconds
+        for thread in list(self._threads.values()):
+            thread.join(max(deadline - time.monotonic(), 0))
+
+    def troubles(self, settings: Alerts, now: float) -> list[str]:
+        """Why an alert may reach nobody. A site with no channel has none: it asked for nothing to be sent."""
+        found = list(gaps(settings))
+        for queue in self.queues:
+            if queue.error or now - queue.oldest > _SLOW_SECONDS:
+                name = settings.channel_of(queue.recipient)
+                waiting = wording.count(queue.count, "message") + f" for {queue.recipient}" * (name != queue.recipient)
+                state = f"down, with {waiting} waiting: {queue.error}" if queue.error else f"slow: {waiting} waiting."
+                found.append(f"The channel {name} is {state}")
+        if self._beat_error and settings.heartbeat_env:
+            found.append(f"The heartbeat is failing: {self._beat_error}")
+        return found
+
+    def _start(self, name: str, work: Callable[[], None]) -> None:
+        if name not in self._threads or not self._threads[name].is_alive():
+            thread = threading.Thread(target=work, name=f"{channels.THREAD} {name}", daemon=True)
+            thread.start()
+            self._threads[name] = thread
+
+    def _drain(self, site: Site, recipient: str, clock: Callable[[], float]) -> None:
+        try:
+            outbox.drain(self._store, site, recipient, clock)
+            self.refresh(site.id)
+        except StoreError as error:
+            log.error("%s: alerts to %s must wait: %s", site.id, recipient, error)
+
+    def _beat(self, settings: Alerts) -> None:
+        try:
+            channels.beat(settings)
+            self._beat_error = ""
+        except channels.DeliveryError as error:
+            self._beat_error = str(error)
+
+
+def gaps(settings: Alerts) -> Iterator[str]:
+    """What is missing from the settings, or from the environment."""
+    if settings.channels:
+        routes = [route for route in ROUTES if route != "digest" or settings.digest is not None]
+        if unheard := [route for route in routes if not settings.reach(*settings.roles(route))]:
+            yield f"Nobody is told of: {wording.some(unheard, len(ROUTES))}."
+        for route in routes:
+            if route not in (*unheard, "digest") and not settings.reach(role := settings.roles(route)[0]):
+                yield f"The role {role} acts on {route} alerts, and has no recipient."
+    for name, channel in settings.channels.items():
+        if cause := channels.unready(channel):
+            yield f"The channel {name} cannot send: {cause}"
+    if settings.heartbeat_env and not os.environ.get(settings.heartbeat_env):
+        yield f"There is no heartbeat, since the environment variable {settings.heartbeat_env} is not set."

@@ -1,0 +1,181 @@
+"""What is wrong with a site now. Each finding is an alert as it would stand, and the lines that explain it."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from monitor import wording
+from monitor.alerts.measures import Measure, best_action, main_causes, measures, when
+from monitor.alerts.rules import Alert, held_level, rank
+from monitor.alerts.spells import Spell, spells
+from monitor.decisions.edits import as_known
+from monitor.decisions.forecast import Outlook, forecast
+from monitor.explanation import WHO_ACTS
+from monitor.risk.inputs import circuit_inputs, restored
+from monitor.risk.limits import level, status
+from monitor.site.units import SECONDS_A_DAY
+from monitor.snapshot import Results, Snapshot
+
+
+@dataclass(frozen=True)
+class Finding:
+    alert: Alert
+    lines: Callable[[], list[str]]  # worked out only if there is something to say
+
+
+class Survey:
+    """The findings of one set of results. The slow work is done on making it, before any transaction."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self._settings = results, results.site.alerts
+        self.measures, self.spells = measures(results), spells(results.status_changes)
+        self._allowances = _allowances(results)
+        days = self._settings.forecast_days
+        self._outlook = Outlook(results, as_known(results), results.now.history.today + days) if days else None
+
+    def limits(self, standing: Mapping[str, Alert], fresh: list[Spell], now: float) -> Iterator[Finding]:
+        """`fresh` spells came and went since the last check. They hold a level just as if they had been seen."""
+        for measure in self.measures.values():
+            old, own = standing.get(measure.key), [each for each in fresh if each.bowtie == measure.bowtie]
+            before = max([old.level if old else "normal", *(each.level for each in own)], key=rank)
+            lately = measure.peak(now - self._settings.settle * SECONDS_A_DAY)[0]
+            near = measure.near(lately, self._settings.hysteresis)
+            held = held_level(before, status(measure.value, measure.limits), near)
+            if held != "normal":
+                starts = [each.start for each in self.spells if (each.bowtie, each.level) == (measure.bowtie, held)]
+                since = old.since if old and old.level == held else max(starts, default=now)
+                alert = Alert(measure.key, "risk", held, f"{measure.name} reached its {held} limit", since)
+                yield Finding(alert, partial(self._about_limit, measure, alert))
+
+    def _about_limit(self, measure: Measure, alert: Alert) -> list[str]:
+        results, (peak, at) = self.results, measure.peak(alert.since)
+        lines = [f"{measure.name} is {measure.against(measure.value, alert.level)}."]
+        lines += [f"Since {when(results, alert.since)}.", WHO_ACTS[alert.level]]
+        if status(measure.value, measure.limits) != alert.level:
+            lines.insert(2, f"It was {measure.show(peak)} on {when(results, at)}, and is not yet clear of the limit.")
+            results = results.at(at)
+        return [*lines, *main_causes(results, measure.bowtie), *best_action(self.results, measure.bowtie)]
+
+    def past(self, missed: list[Spell], late: bool, now: float) -> Finding:
+        """One notice, however many spells there were. It tells of the latest of the worst."""
+        worst = max(missed, key=lambda spell: (rank(spell.level), not spell.bowtie, spell.start))
+        results, measure = self.results, self.measures[worst.bowtie]
+        peak, at = measure.peak(worst.start, worst.end)
+        count = sum(spell.level == min((each.level for each in missed), key=rank) for spell in missed)
+
+        def lines() -> list[str]:
+            how = "Late evidence, or a changed model, reveals" if late else "Between two checks there was"
+            return [
+                f"{how} a breach that is already over.",
+                f"{measure.name} was {measure.against(peak, worst.level)}.",
+                f"From {when(results, worst.start)} to {when(results, worst.end)}.",
+                *([f"It is the worst of {count:,} that were not known before."] if count > 1 else []),
+                f"It is now {measure.show(measure.value)}.",
+                *main_causes(results.at(at), worst.bowtie),
+                "",
+                "Best next action: find out why it happened, and whether it could again.",
+            ]
+
+        title = f"{measure.name} was over its {worst.level} limit"
+        return Finding(Alert("peak", "peak", worst.level, title, worst.start, closed_at=now), lines)
+
+    def coming(self, old: Alert | None, present: str, now: float) -> Iterator[Finding]:
+        """A limit above the `present` level that operating risk will reach if nothing is done."""
+        if self._outlook is None:
+            return
+        measure, series = self.measures[""], self._outlook.series
+        peak = float(series.values[0].max())
+        near = measure.near(peak, self._settings.hysteresis)
+        held = held_level(old.level if old else "normal", status(peak, measure.limits), near)
+        if rank(held) <= rank(present):
+            return
+        reached = level(series.values[0], measure.limits) >= rank(held)
+        at = float(series.moments[reached.argmax() if reached.any() else series.values[0].argmax()])
+
+        def lines() -> list[str]:
+            results, days = self.results, self._settings.forecast_days
+            then, planned = Results(results.model, as_known(results), at), forecast(results, days).as_planned
+            return [
+                f"If nothing is done, on {when(results, at)} it will be {measure.against(then.now.risk, held)}.",
+                f"It is now {measure.show(measure.value)}.",
+                f"With planned work done on time, it peaks at {measure.show(float(planned.series.values[0].max()))}.",
+                *main_causes(then),
+                *best_action(then),
+            ]
+
+        title = f"Operating risk is heading for its {held} limit"
+        yield Finding(Alert("forecast", "forecast", held, title, now), lines)
+
+    def outages(self, standing: Mapping[str, Alert], now: float) -> Iterator[Finding]:
+        """Once an impairment has overrun, it stays so until it ends, however the allowance moves."""
+        for id_, start, allowed in self._allowances:
+            if now >= start + allowed or f"outage/{id_}" in standing:
+                name = self.results.site.label(id_)
+                alert = Alert(f"outage/{id_}", "outage", "alarm", f"{name} is out for longer than allowed", start)
+                yield Finding(alert, partial(self._about_outage, name, start, allowed, now))
+
+    def _about_outage(self, name: str, start: float, allowed: float, now: float) -> list[str]:
+        limit = "no time" if not allowed else wording.span(allowed) if allowed < math.inf else "no set time"
+        return [
+            f"{name} has been out for {wording.span(now - start)}, against {limit} allowed at today's risk.",
+            f"Since {when(self.results, start)}.",
+            self.present,
+            *main_causes(self.results),
+            *best_action(self.results),
+        ]
+
+    @cached_property
+    def present(self) -> str:
+        now = self.results.now
+        return f"Operating risk is {self.measures[''].against(now.risk, now.status)}."
+
+
+def data_findings(snapshot: Snapshot, now: float) -> Iterator[Finding]:
+    """Reasons why the number cannot be trusted."""
+    if errors := snapshot.site_file_errors:
+        advice = "mend the site file. Until then the last good model is in use."
+        yield data_finding("site-file", "The site file has errors", now, list(errors[:3]), advice)
+    for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True):
+        key, feed = f"feed/{state.id}", f"The feed {state.feed.label}"
+        if state.error:
+            yield data_finding(key, f"{feed} is failing", now, [state.error], "have its source put right.")
+        elif snapshot.is_stale(state):
+            age = f"Nothing new has come for {wording.span(snapshot.moment - state.heard_at)}."
+            yield data_finding(key, f"{feed} is stale", now, [age], "have its export run again.")
+        if state.hold:
+            advice = "confirm the pull on the Data screen, or export again."
+            yield data_finding(f"{key}/held", f"{feed} is held", now, [state.hold.reason], advice)
+        if counts.rejected:
+            rows = [f"{row.file}:{row.line}: {row.cause}" for row in counts.rejected[:3]]
+            title = f"{feed} has {wording.count(len(counts.rejected), 'rejected row')}"
+            yield data_finding(f"{key}/rejected", title, now, rows, "correct them at their source.")
+
+
+def data_finding(key: str, title: str, now: float, details: list[str], advice: str) -> Finding:
+    lines = [f"{title}, so risk may be higher than shown.", *details, "", f"Best next action: {advice}"]
+    return Finding(Alert(key, "data", "alarm", title, now), lambda: lines)
+
+
+def _allowances(results: Results) -> list[tuple[str, float, float]]:
+    """Each impaired part's id, since when it has been impaired, and its allowed outage time in seconds."""
+    now, model = results.now, results.model
+    outages = now.history.outages
+    impaired, owners = outages.kind == "impairments", results.evidence.part_of_subject[outages.subject]
+    parts = np.unique(owners[impaired & outages.at(now.history.moment)])
+    if not len(parts):
+        return []
+    put_back = circuit_inputs(model, restored(now.conditions), now.quality)[:, 0]
+    without = now.risk_with([(model.common_cause.rows_of(np.array([part])), put_back) for part in parts])
+    budget = 0 if now.status == "intolerable" else model.site.defaults.outage_budget * SECONDS_A_DAY * model.baseline
+    found = []
+    for part, rise in zip(parts.tolist(), (now.risk - without).tolist(), strict=True):
+        own = impaired & (owners == part)
+        start = now.history.moment
+        # A permit that is renewed with no gap is one outage.
+        while (earlier := float(outages.start[own & (outages.end >= start)].min(initial=start))) < start:
+            start = earlier
+        found.append((model.structure.ids[part], start, budget / rise if rise > 0 else math.inf))
+    return found

@@ -1,0 +1,120 @@
+"""Alerts and their history in the store, and the answers that people give to them."""
+
+import uuid
+from collections.abc import Iterable
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from monitor import wording
+from monitor.alerts.messages import Message, one_line
+from monitor.alerts.rules import Alert
+from monitor.errors import InputError, Problem
+from monitor.site.units import SECONDS_A_DAY
+from monitor.store.tables import alert_events, alerts, outbox, sites
+
+LONGEST_SHELF_DAYS = 90  # our own judgement
+
+
+def lock(connection: sa.Connection, site_id: str) -> None:
+    """Two processes must not both raise one alert. In SQLite a writer is alone already."""
+    connection.execute(sa.select(sites.c.id).where(sites.c.id == site_id).with_for_update())
+
+
+def current(connection: sa.Connection, site_id: str, now: float) -> dict[str, Alert]:
+    """By key: the open alert, else the last one whose shelf has not ended."""
+    alive = alerts.c.closed_at.is_(None) | (alerts.c.shelved_until > now)
+    return {alert.key: alert for alert in _select(connection, site_id, alive)}
+
+
+def standing(connection: sa.Connection, site_id: str) -> list[Alert]:
+    return _select(connection, site_id, alerts.c.closed_at.is_(None))
+
+
+def _select(connection: sa.Connection, site_id: str, *where: sa.ColumnElement[bool]) -> list[Alert]:
+    query = sa.select(*(alerts.c[field.name] for field in fields(Alert))).where(alerts.c.site_id == site_id, *where)
+    rows = connection.execute(query.order_by(alerts.c.id))
+    return [replace(Alert(*row), told=tuple(row.told)) for row in rows]
+
+
+def save(connection: sa.Connection, site_id: str, alert: Alert) -> Alert:
+    values = asdict(alert)
+    if id_ := values.pop("id"):
+        connection.execute(sa.update(alerts).where(alerts.c.id == id_).values(values))
+        return alert
+    new = sa.insert(alerts).values(site_id=site_id, **values).returning(alerts.c.id)
+    return replace(alert, id=connection.execute(new).scalar_one())
+
+
+def record(connection: sa.Connection, site_id: str, message: Message, to: Iterable[str], now: float) -> None:
+    """A line of the history, and a message in the outbox for each recipient."""
+    new = sa.insert(alert_events).values(site_id=site_id, at=now, **asdict(message)).returning(alert_events.c.id)
+    event = connection.execute(new).scalar_one()
+    for recipient in to:
+        waiting = {"due_at": now, "attempts": 0, "error": ""}
+        connection.execute(sa.insert(outbox).values(id=message_id(), event_id=event, recipient=recipient, **waiting))
+
+
+def message_id() -> str:
+    return f"msg_{uuid.uuid4().hex}"
+
+
+def has_digest(connection: sa.Connection, site_id: str, since: float) -> bool:
+    own = (alert_events.c.site_id == site_id, alert_events.c.what == "digest", alert_events.c.at >= since)
+    return connection.scalar(sa.select(alert_events.c.id).where(*own).limit(1)) is not None
+
+
+def history(connection: sa.Connection, site_id: str) -> list[dict[str, Any]]:
+    """The newest first, each with its `deliveries`."""
+    own = alert_events.c.site_id == site_id
+    rows = connection.execute(sa.select(alert_events).where(own).order_by(alert_events.c.id.desc()))
+    events = {row.id: {**row._asdict(), "deliveries": []} for row in rows}
+    for row in connection.execute(sa.select(outbox).join(alert_events).where(own).order_by(outbox.c.recipient)):
+        state = "sent" if row.sent_at else "waiting" if row.due_at else "dropped"
+        if row.event_id in events:
+            delivery = {"id": row.id, "recipient": row.recipient, "state": state, "error": row.error}
+            events[row.event_id]["deliveries"].append(delivery)
+    return list(events.values())
+
+
+def acknowledge(
+    connection: sa.Connection, site_id: str, number: int, name: str, comment: str, now: float, seen: str = ""
+) -> None:
+    """Stops the reminders until the level rises. `seen` is the level that the person was shown."""
+    alert = _answerable(connection, site_id, number, seen, name=name, comment=comment)
+    save(connection, site_id, replace(alert, acknowledged_by=one_line(name)))
+    _note(connection, site_id, alert, "acknowledged", f"Acknowledged by {name}", comment, now)
+
+
+def shelve(
+    connection: sa.Connection,
+    site_id: str,
+    number: int,
+    name: str,
+    reason: str,
+    days: float,
+    now: float,
+    seen: str = "",
+) -> None:
+    alert = _answerable(connection, site_id, number, seen, name=name, reason=reason)
+    if not 0 < days <= LONGEST_SHELF_DAYS:
+        raise InputError(Problem("", 0, f"shelving must end, within {LONGEST_SHELF_DAYS} days."))
+    save(connection, site_id, replace(alert, shelved_until=now + days * SECONDS_A_DAY, shelved_level=alert.level))
+    deed = f"Shelved for {wording.span(days * SECONDS_A_DAY)} by {name}"
+    _note(connection, site_id, alert, "shelved", deed, reason, now)
+
+
+def _answerable(connection: sa.Connection, site_id: str, number: int, seen: str, **words: str) -> Alert:
+    if blank := [name for name, text in words.items() if not one_line(text)]:
+        raise InputError(Problem("", 0, f"give a {' and a '.join(blank)}, for the record."))
+    lock(connection, site_id)
+    alert = next((each for each in standing(connection, site_id) if each.id == number), None)
+    if alert is None or seen not in ("", alert.level):
+        raise InputError(Problem("", 0, f"alert {number} is not open, or has changed. Look at the open alerts again."))
+    return alert
+
+
+def _note(connection: sa.Connection, site_id: str, alert: Alert, what: str, deed: str, words: str, now: float) -> None:
+    message = Message(what, one_line(f"{deed}: {alert.title}"), one_line(words), alert.level, alert.topic, alert.id)
+    record(connection, site_id, message, (), now)

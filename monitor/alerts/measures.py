@@ -1,0 +1,93 @@
+"""What has limits, which is operating risk and bow-ties' LOC frequencies, and how it is put to a manager."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor import wording
+from monitor.arrays import Array
+from monitor.explanation import causes
+from monitor.risk.limits import Limits, status
+from monitor.risk.rankings import STEP
+from monitor.snapshot import Results
+
+
+@dataclass(frozen=True)
+class Measure:
+    bowtie: str  # blank for operating risk
+    name: str
+    limits: Limits
+    baseline: float
+    moments: Array
+    values: Array  # each holds from its moment until the next
+
+    @property
+    def key(self) -> str:
+        return f"risk/{self.bowtie}"
+
+    @property
+    def value(self) -> float:
+        return float(self.values[-1])
+
+    def peak(self, start: float, end: float = np.inf) -> tuple[float, float]:
+        """The highest value in an interval, and the last moment at which it began to hold."""
+        first = max(int(np.searchsorted(self.moments, start, side="right")) - 1, 0)
+        within = self.values[first : max(int(np.searchsorted(self.moments, end)), first + 1)]
+        at = first + len(within) - 1 - int(within[::-1].argmax())
+        return float(self.values[at]), float(self.moments[at])
+
+    def near(self, value: float, hysteresis: float) -> str:
+        return status(value / (1 - hysteresis), self.limits)
+
+    def show(self, value: float) -> str:
+        return (
+            f"{wording.figure(value)} a year" if self.bowtie else f"{wording.multiple(value, self.baseline)} baseline"
+        )
+
+    def against(self, value: float, level: str) -> str:
+        level = level if level in self.limits else next(iter(self.limits))
+        return f"{self.show(value)}, against the {level} limit of {self.show(self.limits[level])}"
+
+
+def measures(results: Results) -> dict[str, Measure]:
+    """By bow-tie."""
+    model, series = results.model, results.now.trend
+    found = {"": Measure("", "Operating risk", model.limits, model.baseline, series.moments, series.values[0])}
+    for loss, values in zip(results.losses, series.values[1:], strict=True):
+        if limits := model.bowtie_limits[loss.id]:
+            name = f"Loss of containment ({loss.name})"
+            found[loss.id] = Measure(loss.id, name, limits, loss.baseline, series.moments, values)
+    return found
+
+
+def when(results: Results, instant: float) -> str:
+    return wording.instant(results.evidence.calendar.local(instant))
+
+
+def main_causes(results: Results, bowtie: str = "") -> list[str]:
+    found = causes(results, 3) if not bowtie else causes(results, 30)
+    if bowtie:
+        own = _bearing_on(results, bowtie)
+        found = [cause for cause in found if cause.id in own or cause.sort == "activity"][:3]
+    lines = [f"{n}. {cause.name}: {cause.detail or 'weakened'}" for n, cause in enumerate(found, 1)]
+    return ["", "Main causes:", *lines] if lines else []
+
+
+def best_action(results: Results, bowtie: str = "") -> list[str]:
+    ranked = results.barriers[results.barriers["rbr"] > 0]
+    if bowtie:
+        ranked = ranked[ranked.index.isin(_bearing_on(results, bowtie))]
+    if ranked.empty:
+        return ["", "Best next action: no barrier is below its design, so look to management and activities."]
+    best, owner = ranked.iloc[0], results.site.barriers[ranked.index[0]].owner
+    step = f"restore {best['name']}" if best["out"] else f"improve {best['name']} by {STEP * 100:.0f} points"
+    after = wording.multiple(best["risk_after_step"], results.model.baseline)
+    return ["", f"Best next action: {step}{f' ({owner})' if owner else ''}. Operating risk would be {after} baseline."]
+
+
+def _bearing_on(results: Results, bowtie: str) -> set[str]:
+    """The ids of the causes that can move a bow-tie's LOC frequency."""
+    site = results.site
+    threats = site.bowties[bowtie].threats
+    parts = {id_ for threat in threats.values() for id_ in threat.barriers}
+    return parts | {f"{bowtie}/{id_}" for id_ in threats} | set(site.management.groups)

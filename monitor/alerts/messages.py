@@ -1,0 +1,88 @@
+"""What is said, as plain text that can be acted on from a phone."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from monitor import wording
+from monitor.alerts.measures import best_action, main_causes
+from monitor.alerts.rules import Alert, Step
+from monitor.caveats import caveats, qualified
+from monitor.evidence.calendar import Calendar
+from monitor.explanation import headline
+from monitor.site.schema import Site
+from monitor.snapshot import Snapshot
+
+_LONGEST_LINE = 600
+_OPENINGS = {
+    "repeated": "Reminder, ",
+    "escalated": "Escalated, ",
+    "unshelved": "Shelving ended, ",
+    "eased": "Down to ",
+}
+
+
+@dataclass(frozen=True)
+class Message:
+    what: str
+    subject: str
+    text: str
+    level: str = ""
+    topic: str = ""
+    alert_id: int | None = None
+
+
+def one_line(text: str) -> str:
+    """Names come from users' files, and must not be able to start a line or a header."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())[:_LONGEST_LINE]
+
+
+def about(site: Site, step: Step, lines: Sequence[str], now: float) -> Message:
+    alert, name = step.alert, site.name or site.id
+    if step.what == "recovered":
+        subject = f"Recovered at {name}: {_over(alert)}"
+        lines = [f"This is over after {wording.span(now - alert.since)}: {alert.title}.", *lines]
+    else:
+        label = "PAST " * (alert.topic == "peak") + alert.route.upper()
+        subject = f"{_OPENINGS.get(step.what, '')}{label} at {name}: {alert.title}"
+    if step.what in ("repeated", "escalated"):
+        lines = [f"Nobody has acknowledged this in {wording.span(now - alert.raised_at)}.", "", *lines]
+    if alert.closed_at is None and not alert.acknowledged_by:
+        lines = [*lines, "", f"This is alert {alert.id}. It repeats until someone acknowledges it."]
+    return Message(step.what, one_line(subject), _text(site, lines, now), alert.level, alert.topic, alert.id)
+
+
+def _over(alert: Alert) -> str:
+    if alert.topic == "risk":
+        return f"{alert.title.rpartition(' reached ')[0]} is back within its limits"
+    return f"no longer so: {alert.title}"
+
+
+def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message:
+    results, site = snapshot.results, snapshot.results.site
+    alerts = [f"- {alert.route.capitalize()}: {alert.title} ({state(site, alert, now)})" for alert in standing]
+    doubts = [f"- {caveat.summary}" for caveat in caveats(snapshot) if caveat.serious]
+    lines = [headline(results), "", "Open alerts:" if alerts else "No alert is open.", *alerts]
+    lines += ["", "Risk may be higher than shown:", *doubts] if doubts else []
+    lines += [*main_causes(results), *best_action(results)]
+    subject = f"Digest for {site.name or site.id}: {qualified(results.now.status, snapshot)}"
+    return Message("digest", one_line(subject), _text(site, lines, now), results.now.status)
+
+
+def trial(site: Site, roles: Sequence[str], now: float) -> Message:
+    lines = ["This is a test, and needs no action.", f"Alerts reach you in the role: {wording.some(roles)}."]
+    return Message("test", one_line(f"Test of alerts at {site.name or site.id}"), _text(site, lines, now))
+
+
+def state(site: Site, alert: Alert, now: float) -> str:
+    if alert.shelved_until and alert.shelved(now):
+        return f"shelved until {wording.instant(Calendar(site.timezone).local(alert.shelved_until))}"
+    answer = f"acknowledged by {alert.acknowledged_by}" if alert.acknowledged_by else "not acknowledged"
+    return answer + ", and clearing" * (alert.clear_since is not None)
+
+
+def _text(site: Site, lines: Sequence[str], now: float) -> str:
+    base, local = site.alerts.base_url.rstrip("/"), Calendar(site.timezone).local(now)
+    link = [f"{base}/sites/{quote(site.id, safe='')}/alerts"] if base else []
+    foot = f"{site.name or site.id}, as of {wording.day(local)}, {local:%H:%M} ({site.timezone})."
+    return "\n".join(map(one_line, [*lines, *link, "", foot]))

@@ -1,0 +1,108 @@
+"""The alert path: find what is wrong, apply the rules, and record what is to be said. It sends nothing."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from monitor.alerts import ledger, messages
+from monitor.alerts.findings import Finding, Survey, data_findings
+from monitor.alerts.rules import Alert, Step, advance, rank
+from monitor.alerts.spells import Spell, covered, missed, spells
+from monitor.caveats import marks
+from monitor.evidence.calendar import Calendar
+from monitor.risk.changes import StatusChange
+from monitor.site.schema import Site
+from monitor.snapshot import Snapshot
+from monitor.store.tables import daily_results, status_changes
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the store held before new results were saved."""
+
+    spells: list[Spell]
+    last_day: float  # the start of the last day that had a result
+
+
+def known(connection: sa.Connection, site: Site) -> Known | None:
+    """None for a site's first results, whose past is history and not news."""
+    ledger.lock(connection, site.id)
+    day = connection.scalar(sa.select(sa.func.max(daily_results.c.day)).where(daily_results.c.site_id == site.id))
+    if day is None:
+        return None
+    columns = status_changes.c
+    query = sa.select(columns.at, columns.bowtie, columns.before, columns.after, columns.value)
+    rows = connection.execute(query.where(columns.site_id == site.id, columns.withdrawn_at.is_(None)))
+    return Known(spells(StatusChange(*row) for row in rows), Calendar(site.timezone).start_of(day.toordinal()))
+
+
+def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, before: Known | None) -> None:
+    site, now = snapshot.results.site, snapshot.moment
+    ledger.lock(connection, site.id)
+    current = ledger.current(connection, site.id, now)
+    found = _find(snapshot, survey, current, before)
+    for key in dict.fromkeys([*found, *current]):
+        old, finding = current.get(key), found.get(key)
+        step = advance(old, finding.alert if finding else None, site.alerts, now)
+        if old and key == "forecast" and not finding and rank(_level(found)) >= rank(old.level):
+            step = Step(step.alert)  # it has come true, which has its own alert and is no recovery
+        lines = [] if not step.what else finding.lines() if finding else _all_clear(survey, key)
+        if step.what and step.alert.topic != "data" and marks(snapshot):
+            lines = [*lines, "", f"Risk may be higher than shown ({'; '.join(marks(snapshot))})."]
+        apply(connection, site, old, step, lines, now)
+    _digest(connection, snapshot)
+
+
+def apply(connection: sa.Connection, site: Site, old: Alert | None, step: Step, lines: list[str], now: float) -> None:
+    if step.alert != old:
+        step = replace(step, alert=ledger.save(connection, site.id, step.alert))
+    if step.what:
+        to = [each for each in step.to if each in site.alerts.reach(*site.alerts.recipients)]
+        ledger.record(connection, site.id, messages.about(site, step, lines, now), to, now)
+
+
+def _find(snapshot: Snapshot, survey: Survey, current: Mapping[str, Alert], before: Known | None) -> dict[str, Finding]:
+    now, last_day = snapshot.moment, before.last_day if before else 0
+    standing = {key: alert for key, alert in current.items() if alert.closed_at is None}
+    news = missed(survey.spells, before.spells) if before else []
+    fresh = [spell for spell in news if spell.end > last_day]
+    found = {each.alert.key: each for each in survey.limits(standing, fresh, now)}
+    # A spell is no news where an alert already stands for it, or its level is shelved.
+    alerts = [*standing.values(), *(each.alert for each in found.values())]
+    told = [_spell(alert, alert.level) for alert in alerts if alert.topic == "risk"]
+    shelved = [alert for alert in current.values() if alert.topic == "risk" and now < (alert.shelved_until or 0)]
+    told += [_spell(alert, alert.shelved_level) for alert in shelved]
+    if untold := [spell for spell in news if not covered(spell, told)]:
+        found = {"peak": survey.past(untold, any(spell.end <= last_day for spell in untold), now), **found}
+    others = [
+        *survey.outages(standing, now),
+        *survey.coming(standing.get("forecast"), _level(found), now),
+        *data_findings(snapshot, now),
+    ]
+    return found | {each.alert.key: each for each in others}
+
+
+def _spell(alert: Alert, level: str) -> Spell:
+    return Spell(alert.key.removeprefix("risk/"), level, alert.since, math.inf)
+
+
+def _level(found: Mapping[str, Finding]) -> str:
+    return found["risk/"].alert.level if "risk/" in found else "normal"
+
+
+def _all_clear(survey: Survey, key: str) -> list[str]:
+    loss = next((each for each in survey.measures.values() if each.bowtie and each.key == key), None)
+    return [f"{loss.name} is {loss.against(loss.value, 'normal')}.", survey.present] if loss else [survey.present]
+
+
+def _digest(connection: sa.Connection, snapshot: Snapshot) -> None:
+    results, site, now = snapshot.results, snapshot.results.site, snapshot.moment
+    if site.alerts.digest is None:
+        return
+    due = datetime.combine(results.day, site.alerts.digest, results.evidence.calendar.zone).timestamp()
+    if now >= due and not ledger.has_digest(connection, site.id, due):
+        message = messages.digest(snapshot, ledger.standing(connection, site.id), now)
+        ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("digest")), now)

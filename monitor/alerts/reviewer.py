@@ -1,0 +1,58 @@
+"""When a site's alerts are reviewed: with each new result, when a feed's health changes, and once a minute."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import sqlalchemy as sa
+
+from monitor.alerts import ledger, review
+from monitor.alerts.findings import Survey, data_finding
+from monitor.alerts.rules import advance
+from monitor.site.schema import Site
+from monitor.snapshot import Snapshot
+
+_EVERY_SECONDS = 60
+
+
+class Reviewer:
+    def __init__(self) -> None:
+        self._survey: Survey | None = None
+        self._at = self._failed_at = -math.inf
+        self._health: object = None
+
+    def due(self, snapshot: Snapshot) -> bool:
+        return abs(snapshot.moment - self._at) >= _EVERY_SECONDS or _health(snapshot) != self._health
+
+    def prepare(self, snapshot: Snapshot) -> None:
+        """The slow part, done before other writers are kept waiting."""
+        if self._survey is None or self._survey.results is not snapshot.results:
+            self._survey = Survey(snapshot.results)
+
+    @contextmanager
+    def reviewing(self, connection: sa.Connection, snapshot: Snapshot, *, saving: bool) -> Iterator[None]:
+        """Results are saved inside this, so that they and their alerts are stored together or not at all."""
+        assert self._survey
+        before = review.known(connection, snapshot.results.site) if saving else None
+        yield
+        review.review(connection, snapshot, self._survey, before)
+
+    def done(self, snapshot: Snapshot) -> None:
+        self._at, self._health = snapshot.moment, _health(snapshot)
+
+    def failure_due(self, now: float) -> bool:
+        due = abs(now - self._failed_at) >= _EVERY_SECONDS
+        self._failed_at = now if due else self._failed_at
+        return due
+
+    def report_failure(self, connection: sa.Connection, site: Site, failure: str, now: float) -> None:
+        """A cycle that cannot finish has no results to review, and that is itself an alert."""
+        finding = data_finding("cycle", "riskmon cannot update this site", now, [failure], "see riskmon's log.")
+        ledger.lock(connection, site.id)
+        old = ledger.current(connection, site.id, now).get("cycle")
+        review.apply(connection, site, old, advance(old, finding.alert, site.alerts, now), finding.lines(), now)
+
+
+def _health(snapshot: Snapshot) -> object:
+    feeds = [(bool(state.error), bool(state.hold), snapshot.is_stale(state)) for state in snapshot.feeds]
+    return bool(snapshot.site_file_errors), feeds

@@ -1,0 +1,117 @@
+"""When an alert speaks, and to whom. These are pure functions, and time is an argument."""
+
+from dataclasses import dataclass, replace
+
+from monitor.site.alerts import ROLES, Alerts
+from monitor.site.units import SECONDS_A_DAY
+from monitor.site.vocabulary import LEVELS
+
+rank = LEVELS.index
+
+
+@dataclass(frozen=True)
+class Alert:
+    """One spell of one trouble, from its rise to its recovery."""
+
+    key: str  # what it is about. A site has at most one open alert with each key
+    topic: str  # risk, peak, forecast, outage or data
+    level: str  # outage and data have only one: alarm
+    title: str
+    since: float
+    id: int = 0
+    raised_at: float = 0  # when it last rose
+    reminded_at: float = 0
+    clear_since: float | None = None
+    closed_at: float | None = None
+    acknowledged_by: str = ""
+    shelved_until: float | None = None
+    shelved_level: str = "normal"
+    told: tuple[str, ...] = ()
+
+    @property
+    def route(self) -> str:
+        return self.level if self.topic in ("risk", "peak") else self.topic
+
+    def shelved(self, now: float) -> bool:
+        """A shelf never hides a level above the one that was shelved."""
+        return now < (self.shelved_until or 0) and rank(self.level) <= rank(self.shelved_level)
+
+
+@dataclass(frozen=True)
+class Step:
+    """An alert as it now stands, what has happened to it if anything, and who is to be told."""
+
+    alert: Alert
+    what: str = ""
+    to: tuple[str, ...] = ()
+
+
+def held_level(before: str, reached: str, near: str) -> str:
+    """Hysteresis: a level rises with the limit that is `reached`, but falls only to that which it has been `near`."""
+    return max(reached, min(before, near, key=rank), key=rank)
+
+
+def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float) -> Step:
+    """`old` is the open alert with a key, else the last one that is still shelved. `found` is how things are now."""
+    if found is None:
+        assert old
+        return _clear(old, settings, now)
+    if old is None or old.closed_at is not None:
+        new = replace(found, shelved_until=old.shelved_until, shelved_level=old.shelved_level) if old else found
+        return _rise(new, settings, now)
+    alert = replace(old, level=found.level, title=found.title, clear_since=None)
+    if rank(found.level) > rank(old.level):
+        return _rise(replace(alert, since=found.since), settings, now)
+    if rank(found.level) < rank(old.level):
+        return _tell(replace(alert, since=found.since), "eased", [*old.told, *_routed(alert, settings)], now)
+    return _remind(alert, settings, now)
+
+
+def _rise(alert: Alert, settings: Alerts, now: float) -> Step:
+    alert = replace(alert, raised_at=now, reminded_at=now, acknowledged_by="")
+    return _tell(alert, "raised", _routed(alert, settings), now)
+
+
+def _clear(alert: Alert, settings: Alerts, now: float) -> Step:
+    if alert.closed_at is not None:
+        return Step(alert)
+    since = alert.clear_since or now
+    if alert.topic == "data" and now - since < settings.settle * SECONDS_A_DAY:  # a feed can flap, as a value can
+        return Step(replace(alert, clear_since=since))
+    return Step(replace(alert, closed_at=now), "recovered", alert.told)
+
+
+def _remind(alert: Alert, settings: Alerts, now: float) -> Step:
+    if alert.shelved(now):
+        return Step(alert)
+    routed = _routed(alert, settings)
+    if alert.shelved_until is not None and alert.shelved_until <= now:
+        alert = replace(alert, shelved_until=None, shelved_level="normal")
+        return replace(_rise(alert, settings, now), what="unshelved")
+    if alert.acknowledged_by:
+        return Step(alert)
+    if newcomers := [each for each in routed if each not in alert.told]:
+        return _tell(alert, "raised", newcomers, now)
+    roles = settings.roles(alert.route)
+    escalates_at = alert.raised_at + settings.escalate * SECONDS_A_DAY
+    wait = settings.repeat * SECONDS_A_DAY
+    if now < escalates_at:
+        what, to = "repeated", settings.reach(*roles[:1]) or routed
+        due = now >= alert.reminded_at + wait
+    else:
+        above = ROLES[ROLES.index(roles[0]) + 1 :] if roles else ROLES
+        what, to = "escalated", [*routed, *settings.reach(*[role for role in above if settings.reach(role)][:1])]
+        # From here each wait is as long as all before it, so a neglected alert neither floods nor falls silent.
+        wait = max(wait, alert.reminded_at - alert.raised_at)
+        due = alert.reminded_at < escalates_at or now >= alert.reminded_at + wait
+    return _tell(replace(alert, reminded_at=now), what, to, now) if due else Step(alert)
+
+
+def _routed(alert: Alert, settings: Alerts) -> list[str]:
+    return settings.reach(*settings.roles(alert.route))
+
+
+def _tell(alert: Alert, what: str, to: list[str], now: float) -> Step:
+    if alert.shelved(now):
+        return Step(alert, what)
+    return Step(replace(alert, told=tuple(dict.fromkeys([*alert.told, *to]))), what, tuple(dict.fromkeys(to)))

@@ -1,0 +1,41 @@
+"""The spells for which a measure was at or over a limit, and which of them are news."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from monitor.alerts.rules import rank
+from monitor.risk.changes import StatusChange
+from monitor.site.vocabulary import LEVELS
+
+
+@dataclass(frozen=True)
+class Spell:
+    bowtie: str  # blank for operating risk
+    level: str
+    start: float
+    end: float  # infinite while it lasts
+
+
+def spells(changes: Iterable[StatusChange]) -> list[Spell]:
+    """A spell at one level lies within a spell at each level below it."""
+    found, begun = [], {}
+    for change in sorted(changes):
+        for level in LEVELS[rank(change.before) + 1 : rank(change.after) + 1]:
+            begun[change.bowtie, level] = change.at
+        for level in LEVELS[rank(change.after) + 1 : rank(change.before) + 1]:
+            found.append(Spell(change.bowtie, level, begun.pop((change.bowtie, level), change.at), change.at))
+    return found + [Spell(*key, start, math.inf) for key, start in begun.items()]
+
+
+def missed(now: list[Spell], known: list[Spell]) -> list[Spell]:
+    """Spells that are over, and touch none that was known. So one whose dates were only corrected is not news."""
+    return [spell for spell in set(now) - set(known) if spell.end < math.inf and not covered(spell, known)]
+
+
+def covered(spell: Spell, others: Iterable[Spell]) -> bool:
+    return any(
+        other.start < spell.end and spell.start < other.end
+        for other in others
+        if other.bowtie == spell.bowtie and rank(other.level) >= rank(spell.level)
+    )

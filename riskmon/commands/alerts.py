@@ -1,0 +1,83 @@
+"""`riskmon alerts`: try the channels, list the alerts, and answer them."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import sqlalchemy as sa
+
+from monitor.alerts import channels, ledger, messages
+from monitor.alerts.courier import gaps
+from monitor.errors import InputError, Problem
+from monitor.folder import load_model, site_folder
+from monitor.site.schema import Site
+from monitor.store.database import Store
+from monitor.store.recall import recall
+from riskmon.commands.output import print_json, print_table, say, warn
+
+
+def try_channels(site: Path) -> int:
+    model, now = load_model(site_folder(site)).site, time.time()
+    settings = model.alerts
+    if not (recipients := settings.reach(*settings.recipients)):
+        raise InputError(Problem(str(site), 0, "nobody would be told. Give `channels` and `recipients` in `alerts`."))
+
+    def attempt(recipient: str) -> str:
+        roles = [role for role, listed in settings.recipients.items() if recipient in listed]
+        letter = channels.Letter(ledger.message_id(), model.id, recipient, now, messages.trial(model, roles, now))
+        try:
+            channels.send(settings, letter, now)
+        except channels.DeliveryError as error:
+            return f"failed: {error}"
+        return "sent"
+
+    with ThreadPoolExecutor(8, channels.THREAD) as pool:
+        outcomes = list(pool.map(attempt, recipients))
+    for recipient, outcome in zip(recipients, outcomes, strict=True):
+        say(f"{recipient}: {outcome}")
+    warn(missing := list(gaps(settings)))
+    return int(bool(missing) or set(outcomes) != {"sent"})
+
+
+def list_alerts(site: Path, db: str, as_json: bool) -> None:
+    with _stored(site, db) as (connection, model):
+        standing, events = ledger.standing(connection, model.id), ledger.history(connection, model.id)
+
+    def when(instant: float) -> str:
+        return datetime.fromtimestamp(instant, ZoneInfo(model.timezone)).isoformat(timespec="seconds")
+
+    rows = [
+        {"id": each.id, "topic": each.topic, "level": each.level, "title": each.title, "since": when(each.since)}
+        | {"state": messages.state(model, each, time.time())}
+        for each in standing
+    ]
+    if as_json:
+        print_json({"site": model.id, "open": rows, "history": [each | {"at": when(each["at"])} for each in events]})
+    elif rows:
+        print_table([key.capitalize() for key in rows[0]], [list(map(str, row.values())) for row in rows], 6)
+    else:
+        say("No alert is open.")
+
+
+def acknowledge(site: Path, db: str, alert: int, name: str, comment: str) -> None:
+    with _stored(site, db, writes=True) as (connection, model):
+        ledger.acknowledge(connection, model.id, alert, name, comment, time.time())
+    say(f"Alert {alert} is acknowledged. It speaks again if its level changes.")
+
+
+def shelve(site: Path, db: str, alert: int, name: str, reason: str, days: float) -> None:
+    with _stored(site, db, writes=True) as (connection, model):
+        ledger.shelve(connection, model.id, alert, name, reason, days, time.time())
+    say(f"Alert {alert} is shelved. A higher level is still sent.")
+
+
+@contextmanager
+def _stored(site: Path, db: str, *, writes: bool = False) -> Iterator[tuple[sa.Connection, Site]]:
+    with closing(Store(db, create=False)) as store:
+        model = recall(store, site_folder(site)).model.site
+        with store.writing() if writes else store.reading() as connection:
+            yield connection, model

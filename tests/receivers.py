@@ -1,0 +1,69 @@
+"""A real mail server and a real web server on this machine, which keep what they are sent."""
+
+import base64
+import json
+import socket
+import threading
+from contextlib import contextmanager
+from email import message_from_bytes, policy
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+
+from aiosmtpd.controller import Controller
+
+KEY = "whsec_" + base64.b64encode(bytes(range(32))).decode()
+HOOK = {"type": "webhook", "url_env": "HOOK_URL", "secret_env": "HOOK_KEY"}
+
+
+@contextmanager
+def mail_server(**options):
+    box = SimpleNamespace(mails=[])
+
+    async def accept(server, session, envelope):
+        box.mails.append(message_from_bytes(envelope.content, policy=policy.default))
+        return "250 OK"
+
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        box.port = free.getsockname()[1]
+    server = Controller(SimpleNamespace(handle_DATA=accept), "127.0.0.1", box.port, server_hostname="test", **options)
+    server.start()
+    try:
+        yield box
+    finally:
+        server.stop()
+
+
+@contextmanager
+def web_server():
+    """It answers with `status` once `open` is set. `tried` has every request, and `taken` those that got 200."""
+    web = SimpleNamespace(status=200, tried=[], taken=[], open=threading.Event())
+    web.open.set()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            size, status = int(self.headers.get("content-length", 0)), web.status
+            if len(body := self.rfile.read(size)) < size:
+                return
+            request = SimpleNamespace(path=self.path, headers=self.headers, body=body, json=json.loads(body or "{}"))
+            web.tried.append(request)
+            web.open.wait()
+            web.taken.extend([request] * (status == 200))
+            self.send_response(status)
+            self.send_header("Location", "/elsewhere")
+            self.end_headers()
+
+        def do_GET(self):
+            self.do_POST()
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.handle_error = lambda *_: None  # a sender that was killed
+        web.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield web
+        finally:
+            web.open.set()
+            server.shutdown()
