@@ -17,9 +17,11 @@ HOOK = {"type": "webhook", "url_env": "HOOK_URL", "secret_env": "HOOK_KEY"}
 
 @contextmanager
 def mail_server(**options):
-    box = SimpleNamespace(mails=[])
+    box = SimpleNamespace(mails=[], down=False)
 
     async def accept(server, session, envelope):
+        if box.down:
+            return "451 Try later"
         box.mails.append(message_from_bytes(envelope.content, policy=policy.default))
         return "250 OK"
 

@@ -89,7 +89,7 @@ def _history(view: View, events: list[dict[str, Any]]) -> Child:
     local = view.results.evidence.calendar.local
     rows = pd.DataFrame(each | {"at": f"{local(each['at']):%Y-%m-%d %H:%M}", "told": told(each)} for each in events)
     columns = [
-        Column("at", "When"),
+        Column("at", "When", lambda row: [html.Div(row["at"][:10], className="nowrap"), html.Small(row["at"][11:])]),
         Column("subject", "What", lambda row: _folded(row["subject"], row["text"])),
         Column("told", "Told", style="minor"),
         Column("text", "Text", lambda _: None, style="export-only"),

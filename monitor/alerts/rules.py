@@ -19,7 +19,7 @@ class Alert:
     title: str
     since: float
     id: int = 0
-    raised_at: float = 0  # when it last rose
+    raised_at: float = 0  # when its level was first announced
     reminded_at: float = 0
     clear_since: float | None = None
     closed_at: float | None = None
@@ -63,12 +63,15 @@ def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float
     if rank(found.level) > rank(old.level):
         return _rise(replace(alert, since=found.since), settings, now)
     if rank(found.level) < rank(old.level):
-        return _tell(replace(alert, since=found.since), "eased", [*old.told, *_routed(alert, settings)], now)
+        alert = replace(alert, since=found.since, raised_at=now, reminded_at=now)  # another role may now act
+        return _tell(alert, "eased", [*old.told, *_routed(alert, settings)], now)
     return _remind(alert, settings, now)
 
 
 def _rise(alert: Alert, settings: Alerts, now: float) -> Step:
     alert = replace(alert, raised_at=now, reminded_at=now, acknowledged_by="")
+    if not alert.shelved(now):  # the shelf has ended, or this level is above it
+        alert = replace(alert, shelved_until=None, shelved_level="normal")
     return _tell(alert, "raised", _routed(alert, settings), now)
 
 
@@ -86,12 +89,11 @@ def _remind(alert: Alert, settings: Alerts, now: float) -> Step:
         return Step(alert)
     routed = _routed(alert, settings)
     if alert.shelved_until is not None and alert.shelved_until <= now:
-        alert = replace(alert, shelved_until=None, shelved_level="normal")
         return replace(_rise(alert, settings, now), what="unshelved")
     if alert.acknowledged_by:
         return Step(alert)
     if newcomers := [each for each in routed if each not in alert.told]:
-        return _tell(alert, "raised", newcomers, now)
+        return _tell(alert, "raised", newcomers, now) if alert.told else _rise(alert, settings, now)
     roles = settings.roles(alert.route)
     escalates_at = alert.raised_at + settings.escalate * SECONDS_A_DAY
     wait = settings.repeat * SECONDS_A_DAY

@@ -88,6 +88,9 @@ def test_a_shelf_ends_and_never_hides_a_higher_level(rig):
     rig.answer(ledger.shelve, "Planned work", 2)
     said = rig.at("03-03 10:00", OUT, "B2,permit,2025-03-03 10:00")
     assert said["INTOLERABLE at plant: Operating risk reached its intolerable limit"] >= {"executive", "corporate"}
+    assert rig.watch.courier.standing[0].shelved_until is None
+    rig.at("03-03 11:00", OUT, "B2,permit,2025-03-03 10:00,2025-03-03 11:00")
+    assert any(subject.startswith("Down to ACTION") for subject in rig.at("03-03 12:01"))
 
 
 def test_history_is_no_flood_but_a_missed_peak_and_late_evidence_are_each_one_notice(rig):
