@@ -9,6 +9,7 @@ import random
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
@@ -32,10 +33,13 @@ def run(plant: Plant, now: float) -> None:
         assert not watch.failure, watch.failure
 
 
-def killed(plant: Plant, now: float, after: float) -> bool:
+def killed(plant: Plant, now: float, after: float, arrivals: Callable[[], int]) -> bool:
+    """Kills a run after some seconds, or as soon as the count of `arrivals` changes."""
+    deadline, before = time.monotonic() + after, arrivals()
     child = multiprocessing.get_context("fork").Process(target=run, args=(plant, now))
     child.start()
-    child.join(after)
+    while child.is_alive() and time.monotonic() < deadline and arrivals() == before:
+        child.join(0.0005)
     child.kill()
     child.join()
     assert child.exitcode in (0, -9)
@@ -64,9 +68,11 @@ def main(wanted: int) -> int:
                 continue
             box.down, web.status = chance.random() < 0.3, 503 if chance.random() < 0.3 else 200
             outages += box.down + (web.status != 200)
-            while killed(plant, now, length * chance.uniform(0.2, 1.2)):
-                kills, now, length = kills + 1, now + _BETWEEN_RUNS, length * 1.06
-            length *= 0.85  # so that about three runs in four are killed, however fast the machine
+            # Chance alone seldom falls between a message's arrival and its being marked as sent.
+            aims = [lambda: 0, lambda: len(box.mails) + len(web.taken)]
+            while killed(plant, now, length * chance.uniform(0.2, 1.2), chance.choice(aims)):
+                kills, now, length = kills + 1, now + _BETWEEN_RUNS, length * 1.1
+            length *= 0.75  # so that about three runs in four are killed, however fast the machine
         box.down, web.status = False, 200
         run(plant, now + _BETWEEN_RUNS)
         with closing(Store(str(plant.folder / "riskmon.db"))) as store, store.reading() as connection:
