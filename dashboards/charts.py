@@ -123,6 +123,7 @@ def trend_chart(results: Results, trend: pd.DataFrame, notable: pd.DataFrame, da
         "trend",
         band_traces(days, band) + traces,
         400,
+        hoverdistance=-1,
         xaxis={"type": "date", "showgrid": False, "anchor": "y2"},
         yaxis2={"domain": [0, 0.13], "range": [len(_MARKERS) - 0.4, -0.6], "visible": False, "fixedrange": True},
         **layout,

@@ -52,7 +52,9 @@ def add_questions(api: flask.Blueprint, watches: Sequence[Watch]) -> None:
             return what_if_document(asked_of(site_id, "on"), read_changes(request.get_data(as_text=True), "body"))
         snapshot = asked_of(site_id, "on", "out", "restore", "activity", "hours")
         changes: dict[str, object] = {key: request.args.getlist(key) for key in ("out", "restore")}
-        changes |= {"activities": request.args.getlist("activity"), "hours": request.args.get("hours", 24)}
+        changes["activities"] = request.args.getlist("activity")
+        if "hours" in request.args:
+            changes["hours"] = request.args["hours"]
         return what_if_document(snapshot, read_changes(json.dumps(changes, ensure_ascii=False), ""))
 
     @api.get("/v1/sites/<site_id>/forecast")

@@ -184,7 +184,11 @@ def _open_impairments(results: Results) -> dict[str, dict[str, str]]:
         np.unique(outages.row[outages.at(results.now.history.moment) & (outages.kind == "impairments")])
     ]
     rows = [{str(key): str(text) for key, text in row.items()} for row in chosen.to_dict("records")]
-    return {f"{row['target']}, since {row['start']} ({row['id'] or row['reason']})": row for row in rows}
+    names = _parts(results)
+    return {
+        f"{names.get(row['target'], row['target'])}, since {row['start']} ({row['id'] or row['reason']})": row
+        for row in rows
+    }
 
 
 def _closing(results: Results, name: str) -> Form:

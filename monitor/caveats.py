@@ -83,7 +83,7 @@ def _about_feeds(snapshot: Snapshot) -> Iterator[Caveat]:
     for state, counts in zip(snapshot.feeds, snapshot.counts, strict=True):
         feed = state.feed.label
         if state.error and state.feed.push:
-            yield Caveat(f"Nothing has been pushed to the feed {feed} yet.", serious=True)
+            yield Caveat(f"Nothing has been pushed to the feed {feed} yet.", serious=bool(state.feed.token_env))
         elif state.error:
             kept = "Its earlier evidence is in use." if state.revision else "None of its evidence is counted."
             yield Caveat(f"The feed {feed} is failing. {kept}", state.error, True)

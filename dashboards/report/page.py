@@ -57,5 +57,5 @@ def _shown(value: Any, kind: Kind, currency: str) -> str:
         case "times":
             return "<0.001×" if 0 < value < 0.001 else wording.multiple(value, 1)
         case "change":
-            return amount(value, 1).replace("0.000×", "<0.001×") if abs(value) < 0.001 else amount(value, 1)
+            return amount(value, 1)
     return str(value)

@@ -17,6 +17,7 @@ from monitor import intake
 from monitor.caveats import caveats
 from monitor.cycle import Watch
 from monitor.errors import InputError
+from monitor.explanation import troubles
 from monitor.store.database import StoreError
 
 _AUTHOR = Field("author", "Your name", needed=True)
@@ -111,5 +112,8 @@ def _preview(view: View, answers: dict[str, str]) -> Child:
     draft = Upload(delivery, view.snapshot, intake.rehearse(view.site[0], view.snapshot, delivery, view.now))
     known = {caveat.summary for caveat in caveats(draft.before)}
     notes = [html.Li(caveat.summary) for caveat in caveats(draft.after) if caveat.summary not in known]
+    after = draft.after.results
+    if (part := view.query.get("of", "")) in after.site.parts and (condition := troubles(after, part)):
+        notes.insert(0, html.Li(f"{after.site.label(part)}: {'; '.join(condition)}."))
     save = html.Button("Save", id={"entry": view.desk.keep(draft)}, className="button")
     return html.Div([*effect(draft, "With this entry"), html.Ul(notes) if notes else None, save], className="effect")

@@ -25,7 +25,9 @@ def screen(view: View) -> list[Child]:
     for name, outlook in courses.items():
         coming = [level for level, day in outlook.reaches.items() if day and day > view.results.day]
         closing = wording.multiple(outlook.series.last[0, -1], view.results.model.baseline)
-        reached = f"reaches {coming[0]} on {outlook.when(coming[0])}" if coming else "reaches no further limit"
+        reached = "reaches " + (
+            wording.some([f"{level} on {outlook.when(level)}" for level in coming]) or "no further limit"
+        )
         sentences.append(
             html.P([html.Strong(name), f", risk {reached}, and is {closing} the baseline after {_HORIZONS[days]}."])
         )
@@ -35,7 +37,7 @@ def screen(view: View) -> list[Child]:
     )
     columns = [Column("limit", "Limit", lambda row: badge(row["limit"])), *(Column(name, name) for name in courses)]
     note: list[Child] = [
-        "Planned impairments and activities are in both. The band is the ",
+        "Both count what is planned, and an impairment with no end stays out. The band is the ",
         term("uncertainty"),
         " if nothing is done.",
     ]

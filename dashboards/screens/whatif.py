@@ -100,7 +100,7 @@ def _change(view: View, number: int, change: str, options: dict[str, dict[str, s
 
 
 def _read(view: View, chosen: dict[int, str]) -> Changes:
-    data: dict[str, Any] = {"hours": view.query.get("hours", 24)}
+    data: dict[str, Any] = {"hours": view.query["hours"]} if "hours" in view.query else {}
     for number, change in chosen.items():
         key, _, id_ = change.partition(":")
         amount = view.query.get(f"v{number}", _KINDS[key].usual)

@@ -30,7 +30,7 @@ def screen(view: View) -> list[Child]:
         until = f"the peak on {wording.instant(calendar.local(results.now.history.moment))}"
 
     stories = answer.stories
-    largest = max((abs(each.change) for each in stories), default=0)
+    largest = max([0.02 * baseline, *(abs(each.change) for each in stories)])  # so that a trifle has a short bar
     rows = pd.DataFrame(
         {"text": each.text, "change": each.change / baseline, "story": each}
         | {"rows": ", ".join(f"{row.file}:{row.line}" for row in each.rows)}

@@ -14,6 +14,7 @@ from monitor.alerts.spells import Spell, spells
 from monitor.decisions.edits import as_known
 from monitor.decisions.forecast import Outlook, forecast
 from monitor.explanation import WHO_ACTS
+from monitor.risk.formulas import allowed_outage_days
 from monitor.risk.inputs import circuit_inputs, restored
 from monitor.risk.limits import level, status
 from monitor.site.units import SECONDS_A_DAY
@@ -169,7 +170,7 @@ def _allowances(results: Results) -> list[tuple[str, float, float]]:
         return []
     put_back = circuit_inputs(model, restored(now.conditions), now.quality)[:, 0]
     without = now.risk_with([(model.common_cause.rows_of(np.array([part])), put_back) for part in parts])
-    budget = 0 if now.status == "intolerable" else model.site.defaults.outage_budget * SECONDS_A_DAY * model.baseline
+    budget = 0 if now.status == "intolerable" else model.site.defaults.outage_budget
     found = []
     for part, rise in zip(parts.tolist(), (now.risk - without).tolist(), strict=True):
         own = impaired & (owners == part)
@@ -177,5 +178,13 @@ def _allowances(results: Results) -> list[tuple[str, float, float]]:
         # A permit that is renewed with no gap is one outage.
         while (earlier := float(outages.start[own & (outages.end >= start)].min(initial=start))) < start:
             start = earlier
-        found.append((model.structure.ids[part], start, budget / rise if rise > 0 else math.inf))
+        found.append(
+            (
+                model.structure.ids[part],
+                start,
+                SECONDS_A_DAY * float(allowed_outage_days(budget, model.baseline, np.asarray(rise)))
+                if rise > 0
+                else math.inf,
+            )
+        )
     return found

@@ -21,6 +21,8 @@ ORGANISATIONAL = {
     "budget_cut": {"spares": 1.0, "availability": 0.5, "conflict": 0.5},
 }
 
+MOST_HOURS = 8760
+
 Points = Annotated[float, PlainValidator(between(0, BEST_QUALITY))]
 
 
@@ -40,7 +42,7 @@ class Changes(Section):
     boxes: Annotated[list[BoxScore], listed] = Field([])
     staff_leave: dict[str, Points] = Field({})
     budget_cut: dict[str, Points] = Field({})
-    hours: Annotated[float, PlainValidator(positive(between(0, 8760)))] = 24.0
+    hours: Annotated[float | None, PlainValidator(positive(between(0, MOST_HOURS)))] = None
 
 
 def read_changes(text: str, file: str) -> Changes:
@@ -69,6 +71,8 @@ class Translation:
         self._now = results.evidence.calendar.local(int(self._history.moment)).isoformat(" ")
         today = results.day.isoformat()
 
+        for target in sorted(set(changes.out) & set(changes.restore)):
+            self._problems.append(Problem("", 0, f"'{target}' cannot be both taken out and restored."))
         for target in changes.restore:
             self._restore(target)
         edit.add("impairments", [{"target": each, "start": self._now} for each in changes.out if self._subjects(each)])

@@ -26,6 +26,7 @@ class RowRef(NamedTuple):
 class Fact:
     text: str
     rows: tuple[RowRef, ...]
+    worse: bool = True  # whether it is for the worse
     part: str = ""  # the id of the part that it is about, if any
 
 
@@ -67,9 +68,9 @@ class Facts:
         name = self._model.site.event_labels[part]
         return part, name if subject == part else f"{self._evidence.records[kind].text('target')[row]} ({name})"
 
-    def _enter(self, cause: str, part: int, text: str, rows: tuple[RowRef, ...]) -> None:
+    def _enter(self, cause: str, part: int, text: str, rows: tuple[RowRef, ...], worse: object) -> None:
         structure = self._model.structure
-        fact = Fact(text, rows, structure.ids[part])
+        fact = Fact(text, rows, bool(worse), structure.ids[part])
         for each in [part] if cause == "outage" else structure.leaves(part).tolist():
             self._facts[cause, each].append(fact)
 
@@ -80,7 +81,7 @@ class Facts:
             part, name = self._subject(outages.kind[k], outages.row[k], outages.subject[k])
             what = "taken out of service" if outages.kind[k] == "impairments" else "failed"
             text = f"{name} {what if is_out[k] else 'back in service'}"
-            self._enter("outage", part, text, self._refs(outages.kind[k], [outages.row[k]]))
+            self._enter("outage", part, text, self._refs(outages.kind[k], [outages.row[k]]), is_out[k])
 
     def _late_work(self) -> None:
         late = self._history.late_work
@@ -88,7 +89,9 @@ class Facts:
         for k in sorted(np.flatnonzero(was | is_late), key=lambda k: (not is_late[k], late.due[k])):
             part, name = self._subject("inspections", late.row[k], late.subject[k])
             state = f"{wording.count(self._days[1] - late.due[k], 'day')} overdue" if is_late[k] else "done at last"
-            self._enter("overdue", part, f"{name} inspection {state}", self._refs("inspections", [late.row[k]]))
+            self._enter(
+                "overdue", part, f"{name} inspection {state}", self._refs("inspections", [late.row[k]]), is_late[k]
+            )
 
     def _audits(self) -> None:
         structure, site = self._model.structure, self._model.site
@@ -104,10 +107,12 @@ class Facts:
             name, rows = site.event_labels[part], self._refs("audits", row[order[first[part] : after[part]]])
             if score[0, part] != score[1, part]:
                 old, new = map(wording.percent, score[:, part])
-                self._enter("audit", part, f"{name} audit score went from {old} to {new}", rows)
+                self._enter(
+                    "audit", part, f"{name} audit score went from {old} to {new}", rows, score[1, part] < score[0, part]
+                )
             if late[0, part] != late[1, part]:
                 state = f"{wording.count(np.ceil(late[1, part]), 'day')} overdue" if late[1, part] else "done at last"
-                self._enter("overdue", part, f"{name} audit {state}", rows)
+                self._enter("overdue", part, f"{name} audit {state}", rows, late[1, part] > late[0, part])
 
     def _incidents(self) -> None:
         incidents, site = self._evidence.records["incidents"], self._model.site
@@ -118,14 +123,18 @@ class Facts:
         for row in np.flatnonzero(was != counts).tolist():
             text = f"{names[threat[row]]}: {'a new incident' if counts[row] else 'an old incident no longer counts'}"
             key = "incidents", self._model.layout.threat_inputs.start + int(threat[row])
-            self._facts[key].append(Fact(text, self._refs("incidents", [row])))
+            self._facts[key].append(Fact(text, self._refs("incidents", [row]), bool(counts[row])))
 
     def _activities(self) -> None:
         rows, activity, start, end = self._history.activities
         was, is_on = ((start <= moment) & (moment < end) for moment in self._moments)
         names = [each.name or id_ for id_, each in self._model.site.activities.items()]
         for k in np.flatnonzero(was != is_on):
-            fact = Fact(f"{names[activity[k]]} {'began' if is_on[k] else 'ended'}", self._refs("activities", [rows[k]]))
+            fact = Fact(
+                f"{names[activity[k]]} {'began' if is_on[k] else 'ended'}",
+                self._refs("activities", [rows[k]]),
+                bool(is_on[k]),
+            )
             for row in self._model.raises[activity[k]]:
                 self._facts["activity", row].append(fact)
 

@@ -22,6 +22,7 @@ VERDICTS = {
     "other causes": "Risk fell as far as expected, but not through the actions' targets alone.",
     "less": "Risk fell less than expected.",
     "no fall": "Risk has not fallen.",
+    "restated": "It cannot be judged: the risk at the time of the decision has since been restated.",
     "none expected": "No fall was expected.",
 }
 
@@ -61,6 +62,8 @@ class Outcome:
         if wanted <= noise:
             return "none expected"
         if -self.own >= wanted:
+            if self.restated > wanted:  # the targets may only have shed what nobody knew of at the meeting
+                return "restated"
             return "as expected" if fall >= wanted else "offset"
         return "other causes" if fall >= wanted else "less" if fall > noise else "no fall"
 

@@ -1,15 +1,16 @@
 """What if: the real evidence with made-up rows, through the same code."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from monitor import wording
-from monitor.decisions.changes import Changes, Translation
+from monitor.decisions.changes import MOST_HOURS, Changes, Translation
 from monitor.decisions.edits import Edit, as_known
 from monitor.evidence.history import History
 from monitor.evidence.records import Evidence
+from monitor.risk.formulas import allowed_outage_days
 from monitor.risk.limits import level, status
 from monitor.risk.timeline import Timeline
 from monitor.site.units import DAYS_A_YEAR, SECONDS_A_DAY
@@ -27,6 +28,8 @@ class WhatIf:
     after: Results
     hours: float
     extra_risk: float  # operating risk times years, over those hours
+    peak: float  # the highest risk within those hours, and when it is reached
+    peak_at: float
     notes: list[str]
 
     @property
@@ -42,16 +45,20 @@ class WhatIf:
             return 0.0
         if rise <= _ROUNDING * self.before.now.risk:
             return None
-        return 24 * model.site.defaults.outage_budget * model.baseline / rise
+        return float(24 * allowed_outage_days(model.site.defaults.outage_budget, model.baseline, np.asarray(rise)))
 
     @property
     def do_not_touch(self) -> list[tuple[str, float]]:
-        """Barriers that now carry more, and whose loss would reach a higher limit, each with the risk if it failed."""
-        after, before = self.after.barriers["risk_if_failed"], self.before.barriers["risk_if_failed"]
-        carries_more = after - self.after.now.risk > 1.01 * (before[after.index] - self.before.now.risk)
-        levels, limits = level(after.to_numpy(), self.after.model.limits), self.after.model.limits
+        """Barriers whose loss as well would reach a further limit, where the change has made that loss worse."""
+        if self.after.now.risk <= self.before.now.risk:
+            return []
+        after, limits = self.after.barriers["risk_if_failed"], self.after.model.limits
+        before = self.before.barriers["risk_if_failed"][after.index]
+        levels = level(after.to_numpy(), limits)
+        carries_more = after - self.after.now.risk > 1.01 * (before - self.before.now.risk)
+        worse = carries_more | (levels > level(before.to_numpy(), limits))
         matters = (levels > LEVELS.index(self.after.now.status)) | (levels == LEVELS.index(list(limits)[-1]))
-        chosen = after[carries_more & matters & (after > self.after.now.risk)].nlargest(_MOST_PROTECTED)
+        chosen = after[worse & matters & (after > self.after.now.risk)].nlargest(_MOST_PROTECTED)
         return [(str(id_), float(risk)) for id_, risk in chosen.items()]
 
     @property
@@ -65,8 +72,14 @@ class WhatIf:
 
     @property
     def warnings(self) -> list[str]:
-        threats = self.after.site.threats
-        return [f"{threats[key].name or key[1]} is left with no barrier." for key in self.unprotected] + self.notes
+        model, calendar = self.after.model, self.after.evidence.calendar
+        found = [f"{model.site.threats[key].name or key[1]} is left with no barrier." for key in self.unprotected]
+        if LEVELS.index(then := status(self.peak, model.limits)) > LEVELS.index(self.after.now.status):
+            peak, when = wording.multiple(self.peak, model.baseline), wording.instant(calendar.local(self.peak_at))
+            found.append(f"With what else is planned or falls due, risk reaches {peak} ({then}) on {when}.")
+        if self.extra_days > model.site.defaults.outage_budget:
+            found.append(f"Over {wording.span(3600 * self.hours)} it adds more than the outage budget allows.")
+        return found + self.notes
 
 
 def what_if(results: Results, changes: Changes) -> WhatIf:
@@ -76,18 +89,27 @@ def what_if(results: Results, changes: Changes) -> WhatIf:
     notes = Translation(results, edit, changes).notes
     changed = edit.evidence()
     moment, dawn = results.now.history.moment, results.now.timeline.management.dawn
-    end = moment + 3600 * changes.hours
-    extra = _accrued(results, changed, end) - _accrued(results, unchanged, end)
-    return WhatIf(results, Results(results.model, changed, moment, dawn), changes.hours, extra, notes)
+    hours = changes.hours or min(24 * max(changes.defer.values(), default=1), MOST_HOURS)
+    without, with_ = (_ahead(results, evidence, moment + 3600 * hours) for evidence in (unchanged, changed))
+    after = Results(results.model, changed, moment, dawn)
+    return WhatIf(results, after, hours, with_.accrued - without.accrued, with_.peak, with_.peak_at, notes)
 
 
-def _accrued(results: Results, evidence: Evidence, end: float) -> float:
-    """The integral of risk from the results' moment, in years."""
+class _Course(NamedTuple):
+    accrued: float  # the integral of risk, in years
+    peak: float
+    peak_at: float
+
+
+def _ahead(results: Results, evidence: Evidence, end: float) -> _Course:
+    """From the results' moment, with whatever is planned."""
     start = results.now.history
     timeline = Timeline(results.model, History(evidence, end), start.today, results.now.timeline.management.dawn)
     series = timeline.series(results.model.layout.risk)
     seconds = np.diff(np.clip(np.append(series.moments, end), start.moment, end))
-    return float(series.values[0] @ seconds) / SECONDS_A_DAY / DAYS_A_YEAR
+    risk = np.where(seconds > 0, series.values[0], 0)
+    accrued = float(risk @ seconds) / SECONDS_A_DAY / DAYS_A_YEAR
+    return _Course(accrued, float(risk.max()), float(series.moments[risk.argmax()]))
 
 
 def what_if_document(snapshot: Snapshot, changes: Changes) -> dict[str, Any]:
@@ -115,4 +137,6 @@ def allowance(answer: WhatIf) -> str:
     if hours == 0:
         return "Risk would be intolerable, so no outage time is allowed."
     budget = wording.count(answer.before.site.defaults.outage_budget, "day")
-    return f"This may last {wording.span(3600 * hours)} before it has added {budget} of baseline risk."
+    return (
+        f"If nothing else changes, this may last {wording.span(3600 * hours)} before it adds {budget} of baseline risk."
+    )

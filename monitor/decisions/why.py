@@ -68,6 +68,7 @@ def why(results: Results, start: float) -> Why:
     parts = []
     for row, number in np.argwhere(changes).tolist():
         found = facts.about(CAUSES[number], row) or [Fact(f"{targets[row]}: {CAUSES[number]}", ())]
+        found = sorted(found, key=lambda fact: fact.worse != (changes[row, number] > 0))  # first, one that explains it
         text = found[0].text + (f", and {len(found) - 1} more" if len(found) > 1 else "")
         rows = tuple(dict.fromkeys(each for fact in found for each in fact.rows))
         parts.append(Part(targets[row], CAUSES[number], float(changes[row, number]), text, rows, found[0].part))
@@ -100,4 +101,5 @@ def movement(answer: Why, baseline: float) -> str:
 def amount(change: float, baseline: float) -> str:
     """A change in risk, in baselines."""
     size = abs(change) / baseline
-    return f"{'+' if change > 0 else '−'}{f'{size:.3f}' if size < 0.1 else wording.figure(size)}×"
+    shown = f"{size:.3f}" if 0.001 <= size < 0.1 else wording.figure(size, 1 if size < 0.001 else 3)
+    return f"{'+' if change > 0 else '−'}{shown}×"

@@ -74,6 +74,11 @@ def incident_factor(count: Array, baseline_frequency: Array, window: float, prio
     return np.maximum(1, (prior + count) / (prior + _expected_count(baseline_frequency, np.asarray(window))))
 
 
+def allowed_outage_days(budget_days: float, baseline: float, rise: Array) -> Array:
+    """How long a rise in risk takes to add as much as so many days at baseline risk."""
+    return np.asarray(budget_days * baseline / rise)
+
+
 def lognormal_factor(normal: Array, error_factor: Array) -> Array:
     """Standard normal draws to a lognormal of mean 1, whose 95th percentile is `error_factor` times its median."""
     sigma = np.log(error_factor) / 1.645

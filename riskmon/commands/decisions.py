@@ -84,7 +84,8 @@ def whatif(
     say(f"Now: {answer.before.now.status}, at {wording.multiple(answer.before.now.risk, model.baseline)} the baseline.")
     say(f"Then: {after.now.status.upper()}. {headline(after, with_peak=False)}", after.now.status)
     say(allowance(answer))
-    say(f"Over {wording.span(3600 * answer.hours)} it adds {wording.figure(answer.extra_days)} days of baseline risk.")
+    effect = f"{'saves' if answer.extra_days < 0 else 'adds'} {wording.figure(abs(answer.extra_days))} days"
+    say(f"Over {wording.span(3600 * answer.hours)} it {effect} of baseline risk.")
     for warning in answer.warnings:
         say(f"Warning: {warning}", "alarm")
     rows = [

@@ -119,7 +119,7 @@ def test_a_wrong_site_fails_the_run_but_the_others_are_stored(riskmon, plant):
         ("run plant --db sqlite://", "needs a file"),
         ("run plant --db missing/riskmon.db", "cannot be opened"),
         ("run plant --db plant/site.yaml", "not a database"),
-        ("serve plant --port 70000", "not a port"),
+        ("serve plant --port 70000", "from 0 to 65,535"),
         ("init plant/audits.csv", "cannot be written"),
     ],
 )

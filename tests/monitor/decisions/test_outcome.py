@@ -54,6 +54,13 @@ def test_late_evidence_about_another_barrier_restates_the_risk_before(plant):
     assert (outcome.verdict, outcome.own, outcome.restated) == ("no fall", 0, approx(90))
 
 
+def test_the_end_of_an_outage_that_was_entered_late_earns_no_credit(plant):
+    plant.export("audits", "1,2025-01-05,50,permit")
+    decision = decide(results(plant, "2025-01-10"), ["permit"], "Maintenance", "")
+    plant.export("impairments", "A,permit,2025-01-08,2025-01-15")
+    assert judge(results(plant, "2025-01-20"), decision).verdict == "restated"
+
+
 @pytest.mark.parametrize(("ids", "owner"), [(["permit"], " "), ([], "Maintenance"), (["permit", "x"], "Maintenance")])
 def test_a_decision_needs_an_owner_and_open_actions(plant, ids, owner):
     with pytest.raises(InputError):

@@ -73,6 +73,20 @@ def test_extra_risk_counts_an_impairment_that_is_planned_meanwhile(whatif, plant
     assert whatif(plant.folder, "--out", "permit")["extra_risk"] == pytest.approx((9 * 22 + 90 * 2) / 8760, rel=1e-4)
 
 
+def test_a_planned_outage_that_would_make_it_intolerable_is_warned_of(whatif, plant):
+    plant.export("impairments", "B1,relief,2025-02-03 06:00,2025-02-03 18:00")
+    first, second, *_ = whatif(plant.folder, "--out", "permit", "--hours", "48")["warnings"]
+    assert "reaches 100× (intolerable) on 3 Feb 2025, 06:00" in first
+    assert "more than the outage budget" in second
+
+
+def test_a_barrier_on_another_line_is_not_to_be_touched_if_both_out_reach_a_further_limit(whatif, plant):
+    plant.threat["barriers"] = ["permit"]
+    plant.bowtie["threats"]["rust"] = {"frequency": "1 /y", "barriers": ["relief"]}
+    plant.save(limits={"alarm": "2x", "intolerable": "8x"})
+    assert [each["id"] for each in whatif(plant.folder, "--out", "permit")["do_not_touch"]] == ["relief"]
+
+
 def test_a_threat_left_with_no_barrier_is_warned_of_and_allowed_no_time(whatif, plant):
     answer = whatif(plant.folder, "--out", "permit", out=["relief"])
     assert (answer["allowed_outage_hours"], answer["unprotected_threats"]) == (0, ["spill/overfill"])
@@ -115,6 +129,7 @@ def test_an_activity_can_be_tried(whatif, plant):
         ("outt: [permit]", "Did you mean 'out'"),
         ("activities: [storm]", "unknown activity"),
         ("staff_leave: {ops: 1}", "unknown group"),
+        ("{out: permit, restore: permit}", "cannot be both"),
         ("[permit]", "expected changes"),
     ],
 )
@@ -126,7 +141,7 @@ def test_a_wrong_change_exits_2_with_its_cause(plant, tmp_path, capsys, changes,
 
 def test_people_get_sentences(plant, capsys):
     assert main(["whatif", str(plant.folder), "--out", "permit"]) == 0
-    assert "This may last 3 days" in capsys.readouterr().out
+    assert "this may last 3 days" in capsys.readouterr().out
 
 
 def test_the_api_answers_each_question_and_changes_nothing(plant, store):

@@ -70,6 +70,13 @@ def test_two_causes_on_one_barrier_share_its_part_by_shapley_again(why, plant):
     assert "relief inspection 180 days overdue" in [each["text"] for each in answer["causes"]]
 
 
+def test_a_rise_is_put_down_to_what_got_worse(why, plant):
+    plant.site["barriers"]["relief"]["audit_every"] = "10 d"
+    plant.save()
+    plant.export("inspections", "W1,relief,2025-01-02,2025-01-06")
+    assert why(plant.folder, "2025-01-05", "2025-03-02")["causes"][0]["text"].startswith("relief audit 50 days overdue")
+
+
 def test_an_activity_raises_risk_while_it_lasts_and_two_of_the_same_count_once(why, plant):
     plant.site["feeds"].append({"kind": "activities", "path": "activities.csv"})
     plant.save(activities={"unloading": {"raises": {"overfill": 3, "permit": 20}}})
