@@ -45,6 +45,8 @@ class Watch:
         self._compiled = lru_cache(maxsize=1)(partial(_compile, self._file))  # a wrong file is not compiled again
         self._due: set[int] = set()  # these and the results stay owed until the store has taken them
         self._unsaved = False
+        self.fetched_apart: set[int] = set()  # feeds that a cycle does not wait for, since `fetch_ahead` brings them
+        self._fetched: dict[int, tuple[Feed, Export | Exception]] = {}
         self._reviewer, self.courier = Reviewer(), Courier(store)
         self._lock = threading.Lock()
 
@@ -79,6 +81,14 @@ class Watch:
                 self.failure = failure
                 with suppress(StoreError):  # then only the heartbeat's silence can tell
                     self._alert_of_failure(clock())
+
+    def fetch_ahead(self, feed_id: int) -> None:
+        """Ask a feed's server while cycles go on, and leave its answer for the next one that pulls that feed."""
+        if feed := self.feeds.get(feed_id):
+            try:
+                self._fetched[feed_id] = feed, fetch(self.folder, feed)
+            except Exception as error:
+                self._fetched[feed_id] = feed, error
 
     def send(self, clock: Callable[[], float], *, at_once: bool = False) -> None:
         """Start sending the alerts that are owed, and the heartbeat. It does not wait for them."""
@@ -154,8 +164,13 @@ class Watch:
         return f"{export.digest()} {self._version.id} {_RELEASE}"
 
     def _pull(self, pull: Pull) -> None:
+        feed, answer = self._fetched.pop(pull.feed_id, (None, None))
+        if feed != pull.feed and pull.feed_id in self.fetched_apart:
+            return
         try:
-            export = fetch(self.folder, pull.feed)
+            export = answer if answer and feed == pull.feed else fetch(self.folder, pull.feed)
+            if isinstance(export, Exception):
+                raise export
             digest = self._digest(export)
             with self.store.writing() as connection:
                 if pulls.record_unchanged(connection, pull, digest, export.modified):

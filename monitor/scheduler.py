@@ -2,7 +2,7 @@
 
 import threading
 import time
-from datetime import UTC
+from datetime import UTC, datetime
 
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -19,6 +19,7 @@ GLANCE_SECONDS = 2
 # A site has stalled if no cycle has begun for this long, or one outlasts its feeds' timeouts by this much.
 _IDLE_SECONDS, _WORKING_SECONDS = 60, 900
 
+_SERVERS_AT_ONCE = 8
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 1.0, 366 * SECONDS_A_DAY
 
 
@@ -31,6 +32,7 @@ class Scheduler:
         for watch in watches:
             # In a shared pool, jobs that wait for one slow site would take every thread.
             self._jobs.add_executor(ThreadPoolExecutor(1), _thread_of(watch))
+            self._jobs.add_executor(ThreadPoolExecutor(_SERVERS_AT_ONCE), _thread_of(watch, "servers"))
             self._add(watch, _every(GLANCE_SECONDS), [])
             self._plan(watch)
 
@@ -57,12 +59,25 @@ class Scheduler:
             if watch in self._planned and self._planned[watch][0] is not watch.model:
                 self._plan(watch)
 
+    def _ask(self, watch: Watch, feed_id: int) -> None:
+        watch.fetch_ahead(feed_id)
+        watch.cycle(time.time, [feed_id])
+
     def _plan(self, watch: Watch) -> None:
         """A job for each feed at its own interval, and one that turns the day at the site's midnight."""
+        again = watch in self._planned
         for job_id in self._planned.get(watch, (None, []))[1]:
             self._jobs.remove_job(job_id)
-        pulled = {id_: feed for id_, feed in watch.feeds.items() if not feed.push}
-        jobs = [self._add(watch, _every(feed.every * SECONDS_A_DAY), [id_]) for id_, feed in pulled.items()]
+        watch.fetched_apart = {id_ for id_, feed in watch.feeds.items() if feed.sql or feed.web}
+        jobs = []
+        for id_, feed in watch.feeds.items():
+            trigger = _every(feed.every * SECONDS_A_DAY)
+            if id_ in watch.fetched_apart:  # a server can hang, and must not hold up the site's other feeds
+                first = {"next_run_time": datetime.now(UTC)} if again else {}
+                threads = _thread_of(watch, "servers")
+                jobs.append(self._jobs.add_job(self._ask, trigger, [watch, id_], executor=threads, **first).id)
+            elif not feed.push:
+                jobs.append(self._add(watch, trigger, [id_]))
         if watch.model:
             jobs.append(self._add(watch, CronTrigger(hour=0, timezone=watch.model.site.timezone), None))
         self._planned[watch] = watch.model, jobs
@@ -71,8 +86,8 @@ class Scheduler:
         return str(self._jobs.add_job(self._run, trigger, [watch, feeds], executor=_thread_of(watch)).id)
 
 
-def _thread_of(watch: Watch) -> str:
-    return f"site in {watch.folder}"
+def _thread_of(watch: Watch, job: str = "cycles") -> str:
+    return f"{job} of the site in {watch.folder}"
 
 
 def _every(seconds: float) -> IntervalTrigger:

@@ -2,6 +2,7 @@ import threading
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -79,3 +80,35 @@ def test_a_site_that_hangs_holds_up_no_other(tmp_path, plant, store, monkeypatch
             wait_until(lambda: accepted(healthy)["impairments"] == 1)
         finally:
             released.set()
+
+
+def test_a_server_that_hangs_holds_up_no_other_feed_of_its_site(plant, store):
+    body, asked, released = [b"date,tier\n"], threading.Event(), threading.Event()
+
+    class Register(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.set()
+            released.wait(90)
+            self.send_response(200)
+            self.send_header("Content-Type", "text/csv")
+            self.send_header("Content-Length", str(len(answer := body[0])))
+            self.end_headers()
+            self.wfile.write(answer)
+
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Register)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    remote = {"kind": "incidents", "http": {"url": f"http://127.0.0.1:{server.server_port}/"}, "every": "0.05 s"}
+    plant.save(feeds=[remote, plant.feeds["impairments"] | {"every": "0.05 s"}])
+    [watch] = watch_all(store, [plant.folder])
+    released.set()
+    with running([watch]):
+        released.clear()
+        asked.clear()
+        assert asked.wait(30)
+        plant.export("impairments", "B1,relief,2025-01-05")
+        wait_until(lambda: accepted(watch)["impairments"] == 1)
+        body[0] += b"2025-01-05,3\n"
+        released.set()
+        wait_until(lambda: accepted(watch)["incidents"] == 1)
+    server.shutdown()
+    server.server_close()
