@@ -81,7 +81,7 @@ def delivery_banner(view: View) -> Child:
         if (site := snapshot.results.site if snapshot else None)
         for trouble in watch.alert_troubles(view.now)
     ]
-    return html.Div([html.Strong("Alerts may reach nobody."), html.Ul(found)], className="banner") if found else None
+    return html.Div([html.Strong("Some alerts may not arrive."), html.Ul(found)], className="banner") if found else None
 
 
 def data_age(snapshot: Snapshot, now: float) -> str:

@@ -56,7 +56,10 @@ class Survey:
         lines = [f"{measure.name} is {measure.against(measure.value, alert.level)}."]
         lines += [f"Since {when(results, alert.since)}.", WHO_ACTS[alert.level]]
         if status(measure.value, measure.limits) != alert.level:
-            lines.insert(2, f"It was {measure.show(peak)} on {when(results, at)}, and is not yet clear of the limit.")
+            lines[2:] = [
+                f"It was {measure.show(peak)} on {when(results, at)}, for the causes below.",
+                "It has fallen back, and this alert stands until it has stayed well under the limit.",
+            ]
             results = results.at(at)
         return [*lines, *main_causes(results, measure.bowtie), *best_action(self.results, measure.bowtie)]
 
@@ -104,7 +107,7 @@ class Survey:
                 f"It is now {measure.show(measure.value)}.",
                 f"With planned work done on time, it peaks at {measure.show(float(planned.series.values[0].max()))}.",
                 *main_causes(then),
-                *best_action(then),
+                *best_action(then, now=results),
             ]
 
         title = f"Operating risk is heading for its {held} limit"
@@ -118,10 +121,33 @@ class Survey:
                 alert = Alert(f"outage/{id_}", "outage", "alarm", f"{name} is out for longer than allowed", start)
                 yield Finding(alert, partial(self._about_outage, name, start, allowed, now))
 
+    def overruns(self, since: float, told: Callable[[str, float], bool], now: float) -> Iterator[Finding]:
+        """Impairments that outlasted their time and then ended after `since`, unless that has been `told`."""
+        results, measure, outages = self.results, self.measures[""], self.results.now.history.outages
+        ended = (outages.kind == "impairments") & (outages.end > max(since, measure.moments[0])) & (outages.end <= now)
+        for end in np.unique(outages.end[ended]).tolist():
+            # The fall in risk at that moment rules out nearly all of them at no cost.
+            fall = -np.diff(measure.values[np.searchsorted(measure.moments, end) - 1 :][:2]).sum()
+            longest = end - outages.start[ended & (outages.end == end)].min()
+            if longest < _allowed_seconds(results, results.site.defaults.outage_budget, fall):
+                continue
+            for id_, start, allowed in _allowances(results.at(end - 1)):
+                key, name = f"outage/{id_}", results.site.label(id_)
+                over = not results.now.out[results.model.structure.number[id_]]
+                if over and allowed and end >= start + allowed and not told(key, start):
+                    lines = [
+                        f"{name} was out for {wording.span(end - start)}, and {wording.span(allowed)} was allowed."
+                    ]
+                    lines += [f"From {when(results, start)} to {when(results, end)}.", self.present]
+                    alert = Alert(
+                        key, "outage", "alarm", f"{name} was out for longer than allowed", start, closed_at=now
+                    )
+                    yield Finding(alert, lines.copy)
+
     def _about_outage(self, name: str, start: float, allowed: float, now: float) -> list[str]:
-        limit = "no time" if not allowed else wording.span(allowed) if allowed < math.inf else "no set time"
+        limit = "none" if not allowed else wording.span(allowed) if allowed < math.inf else "any time"
         return [
-            f"{name} has been out for {wording.span(now - start)}, against {limit} allowed at today's risk.",
+            f"{name} has been out for {wording.span(now - start)}. At today's risk, {limit} is allowed.",
             f"Since {when(self.results, start)}.",
             self.present,
             *main_causes(self.results),
@@ -178,13 +204,11 @@ def _allowances(results: Results) -> list[tuple[str, float, float]]:
         # A permit that is renewed with no gap is one outage.
         while (earlier := float(outages.start[own & (outages.end >= start)].min(initial=start))) < start:
             start = earlier
-        found.append(
-            (
-                model.structure.ids[part],
-                start,
-                SECONDS_A_DAY * float(allowed_outage_days(budget, model.baseline, np.asarray(rise)))
-                if rise > 0
-                else math.inf,
-            )
-        )
+        found.append((model.structure.ids[part], start, _allowed_seconds(results, budget, rise)))
     return found
+
+
+def _allowed_seconds(results: Results, budget_days: float, rise: float) -> float:
+    if rise <= 0:
+        return math.inf
+    return SECONDS_A_DAY * float(allowed_outage_days(budget_days, results.model.baseline, np.asarray(rise)))

@@ -118,3 +118,9 @@ def _answerable(connection: sa.Connection, site_id: str, number: int, seen: str,
 def _note(connection: sa.Connection, site_id: str, alert: Alert, what: str, deed: str, words: str, now: float) -> None:
     message = Message(what, one_line(f"{deed}: {alert.title}"), one_line(words), alert.level, alert.topic, alert.id)
     record(connection, site_id, message, (), now)
+
+
+def was_raised(connection: sa.Connection, site_id: str, key: str, since: float) -> bool:
+    """Whether an alert with this key has been raised at or after a moment."""
+    own = (alerts.c.site_id == site_id, alerts.c.key == key, alerts.c.raised_at >= since)
+    return connection.scalar(sa.select(alerts.c.id).where(*own).limit(1)) is not None

@@ -73,14 +73,19 @@ def main_causes(results: Results, bowtie: str = "") -> list[str]:
     return ["", "Main causes:", *lines] if lines else []
 
 
-def best_action(results: Results, bowtie: str = "") -> list[str]:
+def best_action(results: Results, bowtie: str = "", now: Results | None = None) -> list[str]:
+    """`now` is the present, where the results are a forecast."""
     ranked = results.barriers[results.barriers["rbr"] > 0]
     if bowtie:
         ranked = ranked[ranked.index.isin(_bearing_on(results, bowtie))]
+    if (first := next(iter(causes(results, 1)), None)) and first.sort == "activity":
+        return ["", f"Best next action: stop or postpone {first.name}."]
     if ranked.empty:
-        return ["", "Best next action: no barrier is below its design, so look to management and activities."]
+        return ["", "Best next action: no barrier is below its design, so look to management and incidents."]
     best, owner = ranked.iloc[0], results.site.barriers[ranked.index[0]].owner
     step = f"restore {best['name']}" if best["out"] else f"improve {best['name']} by {STEP * 100:.0f} points"
+    if now and best["out"] and not now.barriers["out"][ranked.index[0]]:
+        step = f"move or shorten the planned outage of {best['name']}"
     after = wording.multiple(best["risk_after_step"], results.model.baseline)
     return ["", f"Best next action: {step}{f' ({owner})' if owner else ''}. Operating risk would be {after} baseline."]
 

@@ -41,10 +41,12 @@ def about(site: Site, step: Step, lines: Sequence[str], now: float) -> Message:
     alert, name = step.alert, site.name or site.id
     if step.what == "recovered":
         subject = f"Recovered at {name}: {_over(alert)}"
-        lines = [f"This is over after {wording.span(now - alert.since)}: {alert.title}.", *lines]
+        if alert.topic != "risk":
+            lines = [f"This is over after {wording.span(now - alert.since)}: {alert.title}.", *lines]
     else:
-        label = "PAST " * (alert.topic == "peak") + alert.route.upper()
-        subject = f"{_OPENINGS.get(step.what, '')}{label} at {name}: {alert.title}"
+        title = alert.title.replace(" reached its ", " is still over its ") if step.what == "eased" else alert.title
+        label = "PAST " * (alert.closed_at is not None) + alert.route.upper()
+        subject = f"{_OPENINGS.get(step.what, '')}{label} at {name}: {title}"
     if step.what in ("repeated", "escalated"):
         lines = [f"Nobody has acknowledged this in {wording.span(now - alert.raised_at)}.", "", *lines]
     if alert.closed_at is None and not alert.acknowledged_by:
@@ -55,7 +57,7 @@ def about(site: Site, step: Step, lines: Sequence[str], now: float) -> Message:
 def _over(alert: Alert) -> str:
     if alert.topic == "risk":
         return f"{alert.title.rpartition(' reached ')[0]} is back within its limits"
-    return f"no longer so: {alert.title}"
+    return f"the alert '{alert.title}' has cleared"
 
 
 def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message:

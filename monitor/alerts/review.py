@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 import sqlalchemy as sa
 
 from monitor.alerts import ledger, messages
 from monitor.alerts.findings import Finding, Survey, data_findings
+from monitor.alerts.measures import when
 from monitor.alerts.rules import Alert, Step, advance, rank
 from monitor.alerts.spells import Spell, covered, missed, spells
 from monitor.caveats import marks
@@ -44,6 +46,9 @@ def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, before
     ledger.lock(connection, site.id)
     current = ledger.current(connection, site.id, now)
     found = _find(snapshot, survey, current, before)
+    if before:
+        overruns = survey.overruns(before.last_day, partial(ledger.was_raised, connection, site.id), now)
+        found = {each.alert.key: each for each in overruns if each.alert.key not in current} | found
     for key in dict.fromkeys([*found, *current]):
         old, finding = current.get(key), found.get(key)
         step = advance(old, finding.alert if finding else None, site.alerts, now)
@@ -94,8 +99,16 @@ def _level(found: Mapping[str, Finding]) -> str:
 
 
 def _all_clear(survey: Survey, key: str) -> list[str]:
-    loss = next((each for each in survey.measures.values() if each.bowtie and each.key == key), None)
-    return [f"{loss.name} is {loss.against(loss.value, 'normal')}.", survey.present] if loss else [survey.present]
+    measure = next((each for each in survey.measures.values() if each.key == key), None)
+    if measure is None:
+        return [survey.present]
+    lowest = next(iter(measure.limits))
+    starts = [each.start for each in survey.spells if (each.bowtie, each.level) == (measure.bowtie, lowest)]
+    lines = [f"{measure.name} is {measure.against(measure.value, 'normal')}.", *[survey.present] * bool(measure.bowtie)]
+    if starts:
+        peak, at = measure.peak(max(starts))
+        lines.append(f"At its worst it was {measure.show(peak)}, on {when(survey.results, at)}.")
+    return lines
 
 
 def _digest(connection: sa.Connection, snapshot: Snapshot) -> None:

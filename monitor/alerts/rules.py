@@ -64,6 +64,7 @@ def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float
         return _rise(replace(alert, since=found.since), settings, now)
     if rank(found.level) < rank(old.level):
         alert = replace(alert, since=found.since, raised_at=now, reminded_at=now)  # another role may now act
+        alert = _shelved_at_most(alert, found.level)
         return _tell(alert, "eased", [*old.told, *_routed(alert, settings)], now)
     return _remind(alert, settings, now)
 
@@ -81,7 +82,12 @@ def _clear(alert: Alert, settings: Alerts, now: float) -> Step:
     since = alert.clear_since or now
     if alert.topic == "data" and now - since < settings.settle * SECONDS_A_DAY:  # a feed can flap, as a value can
         return Step(replace(alert, clear_since=since))
-    return Step(replace(alert, closed_at=now), "recovered", alert.told)
+    return Step(replace(_shelved_at_most(alert, "alarm"), closed_at=now), "recovered", alert.told)
+
+
+def _shelved_at_most(alert: Alert, level: str) -> Alert:
+    """A shelf falls with its alert, so that it cannot hide a new rise to a grave level."""
+    return replace(alert, shelved_level=min(alert.shelved_level, level, key=rank))
 
 
 def _remind(alert: Alert, settings: Alerts, now: float) -> Step:

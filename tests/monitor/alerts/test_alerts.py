@@ -40,7 +40,7 @@ class Rig:
         self.watch.send(lambda: self.now)
         self.watch.courier.wait(30)
         for mail in self.box.mails[seen:]:
-            said.setdefault(mail["Subject"], set()).add(mail["To"].partition("@")[0])
+            said.setdefault(mail["Subject"].strip(), set()).add(mail["To"].partition("@")[0])
         return said
 
     def answer(self, verb, *words):
@@ -91,6 +91,22 @@ def test_a_shelf_ends_and_never_hides_a_higher_level(rig):
     assert rig.watch.courier.standing[0].shelved_until is None
     rig.at("03-03 11:00", OUT, "B2,permit,2025-03-03 10:00,2025-03-03 11:00")
     assert any(subject.startswith("Down to ACTION") for subject in rig.at("03-03 12:01"))
+
+
+def test_a_shelf_falls_with_its_alert_and_so_hides_no_new_rise(rig):
+    rig.at("03-01 09:00", OUT, "B2,permit,2025-03-01 09:00,2025-03-01 10:00")
+    rig.answer(ledger.shelve, "Known", 30)
+    rig.at("03-01 12:00")
+    said = rig.at("03-10 09:00", OUT, "B3,permit,2025-03-10 09:00")
+    assert "executive" in said["INTOLERABLE at plant: Operating risk reached its intolerable limit"]
+
+
+def test_an_overrun_that_came_and_went_between_two_cycles_is_told_once(rig):
+    rig.plant.save(limits={"intolerable": "50x"}, defaults={"outage_budget": "3 d"})  # so 8 hours are allowed
+    assert not rig.at("03-01 08:00")
+    assert not rig.at("03-01 17:00", OUT + ",2025-03-01 16:00")
+    one(rig.at("03-02 20:00", "B2,permit,2025-03-02 09:00,2025-03-02 18:00"), "PAST OUTAGE at plant: permit was out")
+    assert not rig.at("03-02 21:00", "B3,relief,2025-03-02 20:30,2025-03-02 20:40")
 
 
 def test_history_is_no_flood_but_a_missed_peak_and_late_evidence_are_each_one_notice(rig):
