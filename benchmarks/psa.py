@@ -21,7 +21,7 @@ from xml.etree import ElementTree as XML
 
 from goals import RISKMON, Cost, peak_megabytes, report
 
-SCRAM = ["scram", "--bdd", "--probability", "true", "-l", "1"]
+SCRAM = ["scram", "--bdd", "--probability", "true", "-l", "1", "--ccf", "true"]  # or it ignores common cause
 BATCH, FEW_TRIALS = 10_000, 10
 MEMORY_CAP = 8 << 30
 

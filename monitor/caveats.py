@@ -171,7 +171,7 @@ def _unmatched(results: Results) -> Iterator[Caveat]:
     """Unmapped rows are routine. But a slip in a barrier's `tags` also unmaps its failures and overdue work."""
     history, inspections = results.now.history, results.evidence.records["inspections"]
     unmapped = history.ordered & ~inspections.mapped
-    failed = unmapped & (inspections.text("result") == "fail") & (history.done_day <= history.today)
+    failed = unmapped & inspections.results[1] & (history.done_day <= history.today)
     failed &= inspections.instants["restored"] > history.moment
     overdue = unmapped & (inspections.days["due"] < history.today) & (history.done_day > history.today)
     if failed.any():

@@ -35,7 +35,7 @@ class Records:
     def text(self, column: str) -> Texts:
         return self.rows[column].to_numpy()
 
-    @property
+    @cached_property
     def usable(self) -> Flags:
         return np.asarray(self.causes == "")
 
@@ -70,6 +70,12 @@ class Records:
 
     def reject(self, where: Flags, cause: str) -> None:
         self.causes[where & self.usable] = cause
+        self.usable = self.usable & ~where
+
+    def reject_each(self, causes: Texts) -> None:
+        """A blank rejects nothing, and a row keeps its first cause."""
+        np.copyto(self.causes, causes, where=self.usable)
+        self.usable = np.asarray(self.causes == "")
 
     def rejections(self, columns: Iterable[str], among: Flags | bool = True) -> list[Rejection]:
         bad = ~self.usable & among
@@ -193,7 +199,7 @@ class Evidence:
                     faults[code] = self.matcher.parts.unknown(distinct[code])
             except ValueError as error:
                 faults[code] = f"target: {error}"
-        np.copyto(records.causes, faults[codes], where=records.usable)
+        records.reject_each(faults[codes])
         records.hits = expand(np.flatnonzero(records.usable), codes[records.usable], subjects)
 
 
@@ -216,5 +222,5 @@ def _looked_up(records: Records, column: str, find: Callable[[str], float], dtyp
             found[code] = find(text) if text else -1
         except ValueError as error:
             faults[code] = f"{column}: {error}"
-    np.copyto(records.causes, faults[codes], where=records.usable)
+    records.reject_each(faults[codes])
     return found[codes]
