@@ -18,6 +18,8 @@ import yaml
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from monitor.site.vocabulary import DELIVERIES, DELIVERY_BOXES
+
 START = date(2021, 1, 1)
 END = date(2025, 12, 31)
 DAYS = (END - START).days + 1
@@ -30,17 +32,6 @@ BARRIER_AUDIT_ROWS, MANAGEMENT_AUDIT_ROWS = 18_000, 2_000
 INCIDENTS, IMPAIRMENTS = 2_000, 5_000
 
 GROUPS = ("operations", "mechanical", "instruments", "electrical", "inspection", "emergency")
-DELIVERIES = (
-    "availability",
-    "commitment",
-    "communication",
-    "competence",
-    "conflict",
-    "interface",
-    "procedures",
-    "spares",
-)
-BOXES = ("control", "correction", "execution", "recording", "local-learning", "system-learning")
 ELEMENTS = ("design", "condition", "training", "records")
 TYPICAL_TREE_RRF = 30
 MINUTES_A_DAY = 24 * 60
@@ -215,7 +206,7 @@ def _audits(rng: Generator, site: Data, scale: int) -> Table:
         "score": np.clip(rng.normal(7.2, 0.9, len(days)), 0, 10).round(1),
         "group": groups,
         "delivery": np.resize(DELIVERIES, len(days)),
-        "box": _sometimes(rng, 0.4, rng.choice(BOXES, len(days))),
+        "box": _sometimes(rng, 0.4, rng.choice(list(DELIVERY_BOXES), len(days))),
     }
     return {
         name: np.concatenate(
