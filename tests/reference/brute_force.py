@@ -1,21 +1,27 @@
 """A site's figures for one day, worked out from nothing each time."""
 
-import math
 from collections.abc import Collection, Container
 from datetime import date
+from functools import cache, partial
+from statistics import fmean
 
 from tests.reference import management
+from tests.reference.activities import is_routine, is_stopped, raised, raised_frequencies
 from tests.reference.clocks import overdue_by_clock
 from tests.reference.events import YEAR, degraded, quantity
-from tests.reference.evidence import Evidence, Outage, Rows
+from tests.reference.evidence import Activity, Evidence, Outage, Rows
+from tests.reference.limits import Moment, State, worst, written_limits
 from tests.reference.logic import TruthTable, above, stepped, under
-from tests.reference.model import LEVELS, Condition, Model, Threat
+from tests.reference.model import Condition, Model, Threat
+from tests.reference.outages import ItemState, covered_loops, while_out, worst_items
 from tests.reference.plant_record import demand_tally, design_pfd, failure_tally
 from tests.reference.scenarios import scenarios
 
 PRIOR_SHAPE = 2
 WINDOW_YEARS = 5
 STEP = 0.10
+
+Active = Collection[Activity]
 
 
 class Day:
@@ -32,30 +38,67 @@ class Day:
         }
         self._conditions = {leaf: self._condition(leaf) for leaf in model.leaves}
         self._loop_factors = {name: self._failure_factor(name) for name in model.things if "gate" in model.things[name]}
+        self._item_probability = cache(
+            lambda leaf, days: model.item_probability(leaf, self._credited, self._conditions[leaf], days)
+        )
 
-    def frequencies(self, active: Collection[str] = ()) -> dict[Threat, float]:
+    def frequencies(self, active: Active = ()) -> dict[Threat, float]:
         """Each threat's frequency a year, before its barriers."""
-        return {key: f * self._raised([key[1], "/".join(key)], active) for key, f in self._frequencies.items()}
+        frequencies = raised_frequencies(self._model, self._frequencies, active)
+        return {key: 0.0 if is_stopped(self._model, key, active) else f for key, f in frequencies.items()}
 
-    def table(self, out: list[Outage], improved: Container[str] = (), active: Collection[str] = ()) -> TruthTable:
+    def table(self, out: list[Outage], improved: Container[str] = (), active: Active = ()) -> TruthTable:
         """The truth table with those outages, and with the `improved` things one step better."""
-        p = self._probabilities(out, improved, active) | self._loop_probabilities(improved)
-        return self._model.table(p, self._probabilities([], improved, active), out)
+        model, items = self._model, self._items(out, active)
+        p = self._probabilities(items, improved) | self._loop_probabilities(improved)
+        in_service = self._probabilities(self._items([], active), improved)
+        of_outages = {leaf: fmean(item.p if item.out else 0 for item in items[leaf]) for leaf in items}
+        covered = covered_loops(model, out)
+        for barrier in covered:
+            loop = model.table(p, in_service, out, of_outages, covered).probability([barrier])
+            wanted = while_out(model, loop, [outage for outage in out if outage.item.thing == barrier])
+            q = (wanted - loop) / (1 - loop) if wanted < 1 else 1.0
+            p[barrier] = q + (1 - q) * p.get(barrier, 0.0)
+        return model.table(p, in_service, out, of_outages, covered)
 
-    def risk(self, out: list[Outage], improved: Container[str] = (), active: Collection[str] = ()) -> float:
+    def risk(self, out: list[Outage], improved: Container[str] = (), active: Active = ()) -> float:
         return self._model.risk(self.table(out, improved, active), self.frequencies(active))
 
-    def risk_after_step(self, barrier: str, out: list[Outage], active: Collection[str] = ()) -> float:
+    def moment(self, out: list[Outage], active: Active) -> Moment:
+        """All that the statuses are judged from, with those outages and activities."""
+        model = self._model
+        actual, baseline = self._state(out, active), (model.baseline_table, model.baseline_frequencies)
+        routine = [row for row in active if is_routine(model, row)]
+        if not routine:
+            return Moment(actual, actual, baseline, baseline)
+        p = {leaf: min(1.0, p0 * raised(model, [leaf], routine)) for leaf, p0 in model.baseline_p.items()}
+        routine_baseline = model.table(p), raised_frequencies(model, model.baseline_frequencies, routine)
+        others = [row for row in active if row not in routine]
+        return Moment(actual, self._state(out, others), baseline, routine_baseline)
+
+    def risk_after_step(self, barrier: str, out: list[Outage], active: Active = ()) -> float:
         """Restore what is out at or under the barrier or, if nothing is, improve all that is there."""
         scope = under(self._model.things, barrier)
         if any(outage.item.thing in scope for outage in out):
             return self.risk([outage for outage in out if outage.item.thing not in scope], active=active)
         return self.risk(out, improved=stepped(self._model.things, barrier), active=active)
 
-    def _probabilities(self, out: list[Outage], improved: Container[str], active: Collection[str]) -> dict[str, float]:
+    def _state(self, out: list[Outage], active: Active) -> State:
+        return self.table(out, active=active), self.frequencies(active)
+
+    def _items(self, out: list[Outage], active: Active) -> dict[str, list[ItemState]]:
+        def in_service(leaf: str, days_overdue: float) -> float:
+            return min(1.0, self._item_probability(leaf, days_overdue) * raised(self._model, [leaf], active))
+
+        return {
+            leaf: worst_items(self._model, leaf, condition, partial(in_service, leaf), out)
+            for leaf, condition in self._conditions.items()
+        }
+
+    def _probabilities(self, items: dict[str, list[ItemState]], improved: Container[str]) -> dict[str, float]:
         result = {}
-        for leaf, condition in self._conditions.items():
-            p = min(1.0, self._model.probability(leaf, self._credited, condition, out) * self._raised([leaf], active))
+        for leaf, states in items.items():
+            p = fmean(item.p for item in states)
             result[leaf] = _one_step_better(p, self._model.baseline_p[leaf]) if leaf in improved else p
         return result
 
@@ -68,11 +111,6 @@ class Day:
             if k > 1:
                 result[barrier] = min(1.0, (k - 1) * design_pfd(self._model, barrier))
         return result
-
-    def _raised(self, names: list[str], active: Collection[str]) -> float:
-        """What the activities multiply a threat or an event by, under any of its names."""
-        raises = [self._model.site["activities"][activity].get("raises", {}) for activity in sorted(active)]
-        return math.prod(quantity(factors[name]) for factors in raises for name in names if name in factors)
 
     def _condition(self, leaf: str) -> Condition:
         evidence, on = self._evidence, self._on
@@ -128,20 +166,24 @@ class Day:
 def evaluate(site: dict, rows: Rows, on: date) -> dict:
     """The figures at the end of day `on`, shaped like those of `riskmon evaluate --json`.
 
+    `trend_status` is not among those: it is the site's worst status of the day, which the trend gives.
     `site` is the site file as plain data, and `rows` maps each kind of feed to its rows. Both must be valid and
     clean: ISO dates, the site's own spelling, and no row that replaces another. The method's defaults are assumed.
     """
     model, evidence = Model(site), Evidence(site, rows)
     day = Day(model, evidence, on)
-    moments = list(zip(evidence.outages_through(on), evidence.activities_through(on), strict=True))
-    last, active = moments[-1]
-    table, frequencies = day.table(last, active=active), day.frequencies(active)
+    changes = list(zip(evidence.outages_through(on), evidence.activities_through(on), strict=True))
+    moments = [day.moment(out, active) for out, active in changes]
+    (last, active), now = changes[-1], moments[-1]
+    table, frequencies = now.actual
     risk = model.risk(table, frequencies)
-
-    baseline = model.risk(model.baseline_table, model.baseline_frequencies)
+    judged = [moment.judge(model.risk, written_limits(site)) for moment in moments]
     best = model.uniform(10.0)
-    limits = {level: _limit(written, baseline) for level, written in site.get("limits", {}).items()}
-    reached = [level for level in LEVELS if level in limits and risk >= limits[level]]
+
+    bowties = model.bowties(table, frequencies)
+    for name, bowtie in site["bowties"].items():
+        own = now.judge(partial(model.loss_frequency, name), written_limits(bowtie))
+        bowties[name] |= own if own["limits"] else own | {"status": None}
 
     barriers = {}
     for name, barrier in site.get("barriers", {}).items():
@@ -151,12 +193,13 @@ def evaluate(site: dict, rows: Rows, on: date) -> dict:
 
     figures = {
         "operating_risk": risk,
-        "peak": max(day.risk(out, active=activities) for out, activities in moments),
-        "status": reached[-1] if reached else "normal",
-        "baseline": baseline,
+        "peak": max(model.risk(*moment.actual) for moment in moments),
+        "status": judged[-1]["status"],
+        "trend_status": worst([each["status"] for each in judged]),
+        "baseline": model.risk(*now.baseline),
         "residual": model.risk(model.table(model.as_designed(best)), model.frequencies(best)),
-        "limits": limits,
-        "bowties": model.bowties(table, frequencies),
+        "limits": judged[-1]["limits"],
+        "bowties": bowties,
         "barriers": barriers,
         "management": {
             group: {"quality": day.qualities[group], "boxes": {management.label(box): x for box, x in states.items()}}
@@ -164,7 +207,9 @@ def evaluate(site: dict, rows: Rows, on: date) -> dict:
         },
     }
     if model.format == 2:
-        figures["scenarios"] = scenarios(model, table, frequencies)
+        figures["scenarios"] = scenarios(model, now)
+    parts = [figures, *bowties.values(), *figures.get("scenarios", [])]
+    figures["worst_status"] = worst([part["status"] for part in parts if part["status"]])
     return figures
 
 
@@ -190,8 +235,3 @@ def _one_step_better(p: float, baseline_p: float) -> float:
         return p
     effectiveness = (1 / p - 1) / (1 / baseline_p - 1)
     return degraded(baseline_p, min(1.0, effectiveness + STEP))
-
-
-def _limit(written: str | float, baseline: float) -> float:
-    text = str(written)
-    return float(text[:-1]) * baseline if text.endswith("x") else float(text)

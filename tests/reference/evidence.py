@@ -5,14 +5,16 @@ that is the order of the real instants in any time zone.
 """
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from tests.reference.events import quantity
 
 WORDS = {"excellent": 1, "strong": 0.8, "adequate": 0.6, "needs to improve": 0.3, "not present": 0, "yes": 1, "no": 0}
 STANDING_DAYS = 365
+LONGEST_COVER, LONGEST_STOP = timedelta(days=30), timedelta(days=90)
 
 Row = dict[str, str]
 Rows = dict[str, list[Row]]
@@ -83,6 +85,8 @@ class Activity:
     name: str
     start: datetime
     end: datetime
+    factor: float
+    may_stop: bool  # whether what the activity `stops` is taken to be stopped
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,7 @@ class Outage:
     start: datetime
     end: datetime
     failed: bool
+    measure: str = ""  # as the row names it, while an assessment is in force
 
 
 def as_list(written: str | list[str] | None) -> list[str]:
@@ -143,6 +148,7 @@ class Evidence:
         self.start = date.fromisoformat(str(site["start"]))
         self.groups = list(site.get("management", {}).get("groups", {}))
         self._format = site.get("format", 1)
+        self._zone = ZoneInfo(site.get("timezone", "UTC"))
         self._things = things_of(site)
         self._threats = threats_of(site)
 
@@ -155,7 +161,7 @@ class Evidence:
         self.inspections = [self._inspection(row) for row in inspections]
         self.incidents = [self._incident(row) for row in incidents]
         self.demands = [self._demand(row) for row in demands]
-        self.activities = [Activity(row["activity"], *_span(row)) for row in rows.get("activities", [])]
+        self.activities = [part for row in rows.get("activities", []) for part in self._activity(row)]
 
         self._restorations = [
             (self._target(row), _end(row["restored"]))
@@ -165,7 +171,7 @@ class Evidence:
         self.failures = self._failures(inspections, incidents, demands)
         self.outages = [Outage(f.item, f.start, min(f.restored, f.cleared), True) for f in self.failures]
         for row in rows.get("impairments", []):
-            self.outages += [Outage(item, *_span(row), False) for item in self._target(row)]
+            self.outages += self._impairment(row)
 
     def score(self, thing: str, day: date) -> float:
         """The weighted score of the thing's latest audit day, or a lower one that stands; 1 if never audited."""
@@ -219,9 +225,9 @@ class Evidence:
         """What is out at the start of the day, and after each change during it."""
         return [[o for o in self.outages if o.start <= moment < o.end] for moment in self._moments(day)]
 
-    def activities_through(self, day: date) -> list[set[str]]:
+    def activities_through(self, day: date) -> list[list[Activity]]:
         """The activities under way at each of the moments of `outages_through`."""
-        return [{a.name for a in self.activities if a.start <= moment < a.end} for moment in self._moments(day)]
+        return [[a for a in self.activities if a.start <= moment < a.end] for moment in self._moments(day)]
 
     def _moments(self, day: date) -> list[datetime]:
         edges = {edge for span in [*self.outages, *self.activities] for edge in (span.start, span.end)}
@@ -272,6 +278,28 @@ class Evidence:
 
     def _demand(self, row: Row) -> Demand:
         return Demand(_day(row["date"]), self._target(row), row.get("outcome") != "failed")
+
+    def _impairment(self, row: Row) -> list[Outage]:
+        """For each item, the part of the outage that is assessed and the part that is not."""
+        start, end = _span(row)
+        lapses = start
+        if self._format == 2 and all(row.get(column) for column in ("measure", "approver", "expires")):
+            lapses = max(start, min(end, _end(row["expires"]), self._elapsed(start, LONGEST_COVER)))
+        parts = [(start, lapses, row.get("measure", "")), (lapses, end, "")]
+        return [Outage(item, a, b, False, measure) for item in self._target(row) for a, b, measure in parts if a < b]
+
+    def _activity(self, row: Row) -> list[Activity]:
+        """The part of the row that can stop something, and the part that cannot."""
+        start, end = _span(row)
+        lapses = min(end, self._elapsed(start, LONGEST_STOP)) if row.get("approver") and row.get("end") else start
+        parts = [(start, lapses, True), (lapses, end, False)]
+        factor = float(row.get("factor") or 1)
+        return [Activity(row["activity"], a, b, factor, may_stop) for a, b, may_stop in parts if a < b]
+
+    def _elapsed(self, start: datetime, duration: timedelta) -> datetime:
+        """The wall time once that much real time has passed."""
+        instant = start.replace(tzinfo=self._zone).astimezone(UTC) + duration
+        return instant.astimezone(self._zone).replace(tzinfo=None)
 
     def _failures(self, inspections: list[Row], incidents: list[Row], demands: list[Row]) -> list[Failure]:
         failures = []

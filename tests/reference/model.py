@@ -1,6 +1,6 @@
 """A site file as probabilities and frequencies: at baseline, or under a given condition."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean, geometric_mean
 
@@ -63,7 +63,7 @@ class Model:
 
     def as_designed(self, qualities: dict[str, Quality]) -> dict[str, float]:
         """Each leaf's probability with no evidence against it."""
-        return {leaf: self.probability(leaf, qualities, AS_DESIGNED, []) for leaf in self.leaves}
+        return {leaf: self.item_probability(leaf, qualities, AS_DESIGNED, 0) for leaf in self.leaves}
 
     def frequencies(self, qualities: dict[str, Quality]) -> dict[Threat, float]:
         """Each threat's frequency a year, before its barriers and before incidents."""
@@ -72,38 +72,46 @@ class Model:
             for key, threat in self.threats.items()
         }
 
-    def probability(self, leaf: str, qualities: dict[str, Quality], condition: Condition, out: list[Outage]) -> float:
-        """A leaf's probability of failing: the mean over its worst items."""
-        thing = self.things[leaf]
+    def item_probability(
+        self, leaf: str, qualities: dict[str, Quality], condition: Condition, inspection_overdue: float
+    ) -> float:
+        """The probability that one item of a leaf fails while it is in service."""
+        thing, overdue = self.things[leaf], condition.audit_overdue
         quality = self._quality(thing, qualities)
-        population = thing.get("population", 1) if "rrf" in thing else 1
-        out_tags = {outage.item.tag for outage in out if outage.item.thing == leaf}
-        if None in out_tags:
-            return 1.0
-        overdue = [days for tag, days in condition.item_overdue.items() if tag not in out_tags]
-        overdue += condition.unseen_overdue + [0] * population
-        items = [1.0] * len(out_tags) + [
-            self._item_probability(thing, quality, condition, max(days, condition.inspection_overdue))
-            for days in sorted(overdue, reverse=True)
-        ]
-        return fmean(items[:population])
+        if thing.get("model") != "tested":
+            overdue = max(overdue, inspection_overdue)
+        effectiveness = condition.score * 0.5 ** (overdue / HALF_LIFE)
+        if "rrf" in thing:
+            p0 = 1 / quantity(thing["rrf"])
+            effectiveness *= min(1.0, quality[thing.get("parameter", "Qo1")] / self.reference)
+        else:
+            p0 = design_probability(thing, quality, self.reference, inspection_overdue)
+        return degraded(min(1.0, condition.factor * p0), effectiveness)
 
     def table(
-        self, p: dict[str, float], p_in_service: dict[str, float] | None = None, out: Sequence[Outage] = ()
+        self,
+        p: dict[str, float],
+        p_in_service: dict[str, float] | None = None,
+        out: Sequence[Outage] = (),
+        p_of_outages: dict[str, float] | None = None,
+        covered: Container[str] = (),
     ) -> TruthTable:
-        """The truth table for things that fail by themselves with p, or with `p_in_service` if none were out."""
-        p_in_service = p_in_service or p
+        """The truth table for things that fail with p, or with `p_in_service` if none were out.
+
+        `p_of_outages` is the part of p that comes from items that are out, which no common cause shares.
+        The `covered` barriers with a gate are out, but not sure to fail.
+        """
+        p_in_service, p_of_outages = p_in_service or p, p_of_outages or {}
         variables: dict[Variable, float] = dict(p)
         for name, group in self.site.get("common_cause", {}).items():
             beta, members = quantity(group["beta"]), group["members"]
             for member in members:
-                tags = {outage.item.tag for outage in out if outage.item.thing == member}
-                fraction_out = 1 if None in tags else min(1, len(tags) / self.things[member].get("population", 1))
-                variables[member] = fraction_out + (1 - beta) * (p[member] - fraction_out)
+                unshared = p_of_outages.get(member, 0.0)
+                variables[member] = unshared + (1 - beta) * (p[member] - unshared)
             together = beta * geometric_mean(p_in_service[member] for member in members)
             suspect = any(outage.failed and outage.item.thing in members for outage in out)
             variables["common cause", name] = max(together, beta) if suspect else together
-        return TruthTable(self.site, variables, {outage.item.thing for outage in out})
+        return TruthTable(self.site, variables, {o.item.thing for o in out if o.item.thing not in covered})
 
     def bowties(self, table: TruthTable, frequencies: dict[Threat, float]) -> dict[str, dict]:
         """The LOC, threat and consequence frequencies of each bow-tie."""
@@ -119,6 +127,10 @@ class Model:
             }
             result[name] = {"frequency": sum(threats.values()), "threats": threats, "consequences": consequences}
         return result
+
+    def loss_frequency(self, bowtie: str, table: TruthTable, frequencies: dict[Threat, float]) -> float:
+        """A bow-tie's LOC frequency."""
+        return self.reached(bowtie, {}, table, frequencies)
 
     def risk(self, table: TruthTable, frequencies: dict[Threat, float]) -> float:
         """Σ severity · frequency."""
@@ -158,17 +170,3 @@ class Model:
             parameter: fmean(qualities[group][parameter] for group in groups) if groups else self.reference
             for parameter in management.PARAMETERS
         }
-
-    def _item_probability(
-        self, thing: dict, quality: Quality, condition: Condition, inspection_overdue: float
-    ) -> float:
-        overdue = condition.audit_overdue
-        if thing.get("model") != "tested":
-            overdue = max(overdue, inspection_overdue)
-        effectiveness = condition.score * 0.5 ** (overdue / HALF_LIFE)
-        if "rrf" in thing:
-            p0 = 1 / quantity(thing["rrf"])
-            effectiveness *= min(1.0, quality[thing.get("parameter", "Qo1")] / self.reference)
-        else:
-            p0 = design_probability(thing, quality, self.reference, inspection_overdue)
-        return degraded(min(1.0, condition.factor * p0), effectiveness)

@@ -2,6 +2,7 @@
 
 import csv
 from datetime import date, timedelta
+from itertools import cycle
 from pathlib import Path
 from random import Random
 
@@ -44,6 +45,9 @@ def interesting_dates(site: dict, rows: Rows, count: int = 8) -> list[date]:
     if site["format"] == 2:
         kinds += _format_2_changes(site, rows)
         rng.shuffle(kinds)  # there are more kinds than days, so sites take them in different orders
+        degraded = _degraded_changes(rows)
+        rng.shuffle(degraded)
+        kinds = [kind for pair in zip(kinds, cycle(degraded)) for kind in pair]
     days = [start, start + timedelta(days=DAYS_AFTER + 200)]
     for _ in range(count):
         for cells, shifts in kinds:
@@ -62,6 +66,25 @@ def _changes(rows: Rows) -> list[Change]:
         ([row[key] for row in rows["inspections"] for key in ("due", "done")], [-1, 0, 1]),
         ([row[key] for row in rows["incidents"] for key in ("date", "restored")], [0, 0, 1]),
         ([row["date"] for row in rows["audits"]], [-1, 0, 0]),
+    ]
+
+
+def _degraded_changes(rows: Rows) -> list[Change]:
+    """Assessments and stops as they begin, expire and reach their longest, and activities while they last."""
+    assessed = [row for row in rows["impairments"] if row["expires"]]
+    stops = [row for row in rows["activities"] if row["activity"].startswith("stop")]
+
+    def outlasting(rows: list[dict], days: int, *ends: str) -> list[str]:
+        last = {row["id"]: str(date.fromisoformat(row["start"][:10]) + timedelta(days=days)) for row in rows}
+        return [last[row["id"]] for row in rows if all(row[end] >= last[row["id"]] for end in ends)]
+
+    return [
+        ([row["start"] for row in assessed], [0]),
+        ([row["start"] for row in assessed], [0, 1]),
+        ([row["expires"] for row in assessed if row["start"] < row["expires"] < row["end"]], [0, 0, 1]),
+        (outlasting(assessed, 30, "end", "expires"), [-1, 0, 0]),
+        ([row["start"] for row in stops], [0, 1]),
+        (outlasting(stops, 90, "end"), [-1, 0, 0]),
     ]
 
 

@@ -4,12 +4,13 @@ from datetime import date, timedelta
 from random import Random
 
 from tests.reference.evidence import things_of, threats_of
-from tests.reference.logic import under
+from tests.reference.logic import above, under
 from tests.reference.row_maker import COLUMNS, DAYS_AFTER, RowMaker
 
 COLUMNS_2 = COLUMNS | {
     "demands": ("id", "date", "target", "outcome", "restored"),
-    "activities": ("id", "activity", "start", "end"),
+    "impairments": (*COLUMNS["impairments"], "measure", "approver", "expires"),
+    "activities": ("id", "activity", "start", "end", "factor", "approver"),
 }
 # What can be written about a target: the feed, and the cells that say how it went.
 FAILED = [
@@ -50,6 +51,8 @@ class RowMaker2(RowMaker):
             (self._demands, 2, 4),
             (self._partial_audits, 2, 4),
             (self._activities, 2, 4),
+            (self._degraded_operation, 4, 6),
+            (self._stop, 2, 3),
         ]
         entries = self._good_management() + self._renewal_days()
         for history, fewest, most in histories:
@@ -190,14 +193,91 @@ class RowMaker2(RowMaker):
                     entries.append(self._entry(FAILED, self.rng.choice(self._targets_of(name)), day, restored=1))
         return entries
 
-    def _activities(self) -> list[Entry]:
-        """One to three that begin on one day, and so often overlap."""
-        day = self._day()
+    def _activities(self, day: date | None = None) -> list[Entry]:
+        """One to four that begin on one day, and so often overlap, at factors on either side of 1."""
+        day = day or self._day()
+        raising = [name for name, activity in self.site["activities"].items() if "stops" not in activity]
         entries = []
-        for _ in range(self.rng.randint(1, 3)):
+        for _ in range(self.rng.randint(1, 4)):
             start, end = self._span(day, timed=0.6)
-            activity = self.rng.choice(list(self.site["activities"]))
-            entries.append(
-                ("activities", {"activity": activity, "start": start, "end": "" if self.chance(0.05) else end})
-            )
+            row = {
+                "activity": raising[0] if self.chance(0.4) else self.rng.choice(raising),
+                "start": start,
+                "end": "" if self.chance(0.03) else end,
+                "factor": self.rng.choice(["", "", 0.07, 0.45, 0.83, 1.9, 3.3]),
+            }
+            entries.append(("activities", row))
         return entries
+
+    def _stop(self) -> list[Entry]:
+        """A stop that may lack its approver or its end, or outlast its 90 days; often with other work under way."""
+        day = self._day()
+        stops = [name for name, activity in self.site["activities"].items() if "stops" in activity]
+        row = {
+            "activity": self.rng.choice(stops),
+            "start": self._moment(day),
+            "end": self._moment(self._later(day, [1, 3, 20, 89, 90, 91, 130])) if self.chance(0.8) else "",
+            "approver": "Site manager" if self.chance(0.8) else "",
+            "factor": self.rng.choice(["", "", 0.45, 1.9]),
+        }
+        return [("activities", row), *(self._activities(day) if self.chance(0.5) else [])]
+
+    def _degraded_operation(self) -> list[Entry]:
+        """Assessed outages that begin on one day, with the other outages and activities that complicate them."""
+        day = self._day()
+        entries = self._activities(day) if self.chance(0.6) else []
+        for name in self._coverable():
+            targets = self._targets_of(name)
+            target = self.rng.choice(targets)
+            entries.append(self._assessed(name, target, day))
+            for _ in range(self.rng.choice([0, 0, 1, 1, 2])):
+                again = target if self.chance(0.5) else self.rng.choice(targets)
+                start, end = self._span(day, timed=0.6)
+                uncovered = "impairments", {"target": again, "start": start, "end": end}
+                failed = self._entry(FAILED, again, day, restored=1)
+                entries.append(self.rng.choices([self._assessed(name, again, day), uncovered, failed], [3, 1, 1])[0])
+        return entries
+
+    def _coverable(self) -> list[str]:
+        """One thing of each awkward kind, or of most of them."""
+        gated = [name for name, thing in self.things.items() if "gate" in thing]
+        loop = self.some(gated, 1, 1)
+        kinds = [
+            [name for name, thing in self.things.items() if "population" in thing],
+            loop,
+            sorted({name for barrier in loop for name in under(self.things, barrier) if name != barrier}),
+            [name for name in self.site["events"] if set(above(self.things, name)) & set(gated)],
+            [name for group in self.site.get("common_cause", {}).values() for name in group["members"]],
+            list(self.things),
+        ]
+        return [self.rng.choice(kind) for kind in kinds if kind and self.chance(0.55)]
+
+    def _assessed(self, name: str, target: str, day: date) -> Entry:
+        """An impairment with an assessment, which may be incomplete, expire at any stage or name no known measure."""
+        days = self.rng.choice([1, 2, 6, 6, 12, 33, 45])
+        expires = self.rng.choice([-1, 0, days // 2, days // 2, days, days + 20, days + 20, 60])
+        row = {
+            "target": target,
+            "start": self._moment(day),
+            "end": "" if self.chance(0.01) else self._moment(day + timedelta(days=days)),
+            "measure": self._measure(name),
+            "approver": "Shift lead",
+            "expires": self._moment(day + timedelta(days=expires)),
+        }
+        if self.chance(0.12):
+            row[self.rng.choice(["measure", "approver", "expires"])] = ""
+        return "impairments", row
+
+    def _measure(self, name: str) -> str:
+        """The id or name, in any case, of a measure of the thing or of a barrier above it."""
+        holders = [name] if "measures" in self.things[name] and self.chance(0.9) else above(self.things, name)
+        measures = [each for holder in holders for each in self.things[holder].get("measures", {}).items()]
+        if not measures or self.chance(0.06):
+            return self.rng.choice(["Extra care", "watch"])
+        key, measure = self.rng.choice(measures)
+        text = self.rng.choice([key, measure.get("name", key)])
+        return self.rng.choice([text, text, text.upper(), text.lower()])
+
+    def _moment(self, day: date) -> str:
+        """That day, as a date alone or with a time."""
+        return self._span(day, timed=0.5)[0]

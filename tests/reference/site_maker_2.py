@@ -3,10 +3,13 @@
 from datetime import timedelta
 
 from tests.reference.evidence import threats_of
-from tests.reference.model import Model
+from tests.reference.model import LEVELS, Model
 from tests.reference.row_maker import DAYS_AFTER
 from tests.reference.row_maker_2 import COLUMNS_2
 from tests.reference.site_maker import SiteMaker
+
+# Barriers draw on the same few, so that an event or a tag can find one measure on several of them.
+MEASURES = {"watch": "Operator at the gauge", "patrol": "Hourly patrol", "standby": "Portable standby unit"}
 
 
 class SiteMaker2(SiteMaker):
@@ -23,10 +26,14 @@ class SiteMaker2(SiteMaker):
         for barrier in site["barriers"].values():
             if self.chance(0.8 if "population" in barrier or "gate" in barrier else 0.3):
                 barrier["test_every"] = self.rng.choice(["30 d", "10 w", "3 mo", "6 mo", "1 y"])
+            if self.chance(0.9):
+                barrier["measures"] = {key: self._measure(key) for key in self.some(list(MEASURES), 2, 3)}
         for thing in [*site["barriers"].values(), *site["events"].values()]:
             thing |= self._retired(thing) | self._renewed(site, thing)
         self._add_targets(site)
-        site["activities"] = {f"activity-{n}": self._activity(site) for n in range(self.rng.randint(1, 2))}
+        self._mix_limits(site)
+        site["activities"] = {f"activity-{n}": self._activity(site, n) for n in range(self.rng.randint(2, 3))}
+        site["activities"] |= {f"stop-{n}": self._stop(site) for n in range(self.rng.randint(1, 2))}
         site["feeds"] = [{"kind": kind, "path": f"{kind}.csv"} for kind in COLUMNS_2]
         return site
 
@@ -67,8 +74,41 @@ class SiteMaker2(SiteMaker):
                     if self.chance(0.7):
                         consequence["target_per"] = self.rng.choice(["threat", "threat", "consequence"])
 
-    def _activity(self, site: dict) -> dict:
+    def _measure(self, key: str) -> dict:
+        named = {"name": MEASURES[key]} if self.chance(0.8) else {}
+        return named | {"rrf": self.rng.choice([1.3, 2.3, 4.3, 7.7, 10])}
+
+    def _mix_limits(self, site: dict) -> None:
+        """Multiples beside absolute limits, which a routine activity does not move and so can overtake."""
+        model = Model(site)
+        baseline = model.baseline_table, model.baseline_frequencies
+        if self.chance(0.5):
+            site["limits"] = self._limits(model.risk(*baseline), "")
+        for name, bowtie in site["bowties"].items():
+            if self.chance(0.7):
+                bowtie["limits"] = self._limits(model.loss_frequency(name, *baseline), " /y")
+
+    def _limits(self, baseline: float, unit: str) -> dict:
+        """Some are far apart, so that a site in poor order is not always past the last of them."""
+        limits = {}
+        for level, times in zip(LEVELS, self.rng.choice([(1.73, 6.1, 23.3), (3.1, 41, 570)]), strict=True):
+            absolute = f"{times * baseline:.4g}"
+            limits[level] = f"{times}x" if self.chance(0.65) else absolute + unit if unit else float(absolute)
+        return limits
+
+    def _activity(self, site: dict, n: int) -> dict:
+        """The first is routine and the second is not."""
+        routine = {"routine": n == 0 or self.chance(0.6)} if n != 1 else {}
+        return self._raises(site) | routine
+
+    def _raises(self, site: dict) -> dict:
         threats = [threat for _, threat in threats_of(site)]
         raised = self.some(threats, 0, 2)
         raised += self.some(list(site["events"]), 0 if raised else 1, 2)
         return {"raises": {name: self.rng.choice([1.3, 3.7, 7.9, 23]) for name in raised}}
+
+    def _stop(self, site: dict) -> dict:
+        """Of a bow-tie or of threats. Draining one unit can also raise the risk in another."""
+        threats = ["/".join(key) if self.chance(0.3) else key[1] for key in threats_of(site)]
+        stops = self.some(list(site["bowties"]), 1, 1) if self.chance(0.4) else self.some(threats, 1, 2)
+        return {"stops": stops} | (self._raises(site) if self.chance(0.25) else {})

@@ -67,12 +67,14 @@ def test_a_random_site_and_its_trend_agree_with_brute_force(tmp_path, monkeypatc
     monkeypatch.setattr(assessment, "_SCENARIOS_AT_ONCE", 2)
     data, rows = random_site(seed, common_cause=seed % 2 == 1, format=format_)
     write_site(tmp_path, data, rows)
-    site, days = riskmon.load(tmp_path), interesting_dates(data, rows, 4)
+    site, days = riskmon.load(tmp_path), interesting_dates(data, rows, 4 if format_ == 1 else 6)
     trend = site.trend(max(days))
     for day in days:
         expected = brute_force.evaluate(data, rows, day)
+        trend_status = expected.pop("trend_status")
         assert_agrees(site, day, expected)
         if day >= data["start"]:
+            assert trend.loc[str(day), "status"] == trend_status, day
             for key in ("operating_risk", "peak"):
                 assert trend.loc[str(day), key] == pytest.approx(expected[key], rel=1e-9, abs=0), day
 
