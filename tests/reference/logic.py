@@ -37,6 +37,7 @@ class TruthTable:
         self._things = things_of(site)
         self._common_cause = site.get("common_cause", {})
         self._out = out
+        self._failing: dict[str, np.ndarray] = {}
         states = np.arange(2 ** len(variables))
         self._columns = {variable: (states >> bit) & 1 == 1 for bit, variable in enumerate(variables)}
         self._weights = np.ones(len(states))
@@ -53,6 +54,11 @@ class TruthTable:
         return float(self._weights[rows].sum())
 
     def _fails(self, name: str) -> np.ndarray:
+        if name not in self._failing:
+            self._failing[name] = self._work_out(name)
+        return self._failing[name]
+
+    def _work_out(self, name: str) -> np.ndarray:
         thing = self._things[name]
         if not inputs(thing):
             groups = [("common cause", key) for key, group in self._common_cause.items() if name in group["members"]]

@@ -44,22 +44,22 @@ def states_on(group: str, evidence: Evidence, reference: float, on: date) -> Sta
     """The group's box states on that day, after the backlog's deduction."""
     audits = [audit for audit in evidence.group_audits if audit.group == group]
     incidents = [incident for incident in evidence.incidents if group in incident.groups]
-    x = dict.fromkeys(BOXES, reference)
-    ceiling = dict(x)
+    states, ceiling = np.full(len(BOXES), reference), np.full(len(BOXES), reference)
 
     day = min([evidence.start, *(row.day for row in audits + incidents)])
     while day <= on:
-        drifted = (_one_day() @ [x[box] for box in BOXES]).tolist()
-        x = {box: min(ceiling[box], state) for box, state in zip(BOXES, drifted, strict=True)}
+        states = np.minimum(ceiling, _one_day() @ states)
         for box, state in _audited([audit for audit in audits if audit.day == day]).items():
-            x[box] = ceiling[box] = state
+            states[BOXES.index(box)] = ceiling[BOXES.index(box)] = state
         for incident in incidents:
             if incident.day == day:
                 causes = [incident.cause] if incident.cause else DELIVERIES
                 for delivery in causes:
-                    x[delivery, 8] = max(0.0, x[delivery, 8] - POINTS[incident.tier] / len(causes))
+                    execution = BOXES.index((delivery, 8))
+                    states[execution] = max(0.0, states[execution] - POINTS[incident.tier] / len(causes))
         day += timedelta(days=1)
 
+    x = dict(zip(BOXES, states.tolist(), strict=True))
     backlog = _backlog(group, evidence, on)
     for delivery in ("procedures", "availability"):
         x[delivery, 8] = max(0.0, x[delivery, 8] - backlog)

@@ -18,6 +18,8 @@ class ItemState(NamedTuple):
 
 def cover_rrf(model: Model, outage: Outage) -> float:
     """The rrf of the outage's measure: a barrier's own or, for an event, the weakest among the barriers above it."""
+    if not outage.measure:
+        return NO_COVER
     name = outage.item.thing
     holders = above(model.things, name) if name in model.site.get("events", {}) else [name]
     return min(

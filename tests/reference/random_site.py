@@ -8,7 +8,7 @@ from random import Random
 
 import yaml
 
-from tests.reference.evidence import Rows, things_of
+from tests.reference.evidence import Evidence, Rows, things_of
 from tests.reference.row_maker import COLUMNS, DAYS_AFTER, RowMaker
 from tests.reference.row_maker_2 import COLUMNS_2, FIVE_YEARS, RowMaker2
 from tests.reference.site_maker import SiteMaker
@@ -47,7 +47,8 @@ def interesting_dates(site: dict, rows: Rows, count: int = 8) -> list[date]:
         rng.shuffle(kinds)  # there are more kinds than days, so sites take them in different orders
         degraded = _degraded_changes(rows)
         rng.shuffle(degraded)
-        kinds = [kind for pair in zip(kinds, cycle(degraded)) for kind in pair]
+        covered = _most_covered(site, rows), [0]
+        kinds = [each for pair in zip(kinds, cycle(degraded)) for each in (covered, *pair)]
     days = [start, start + timedelta(days=DAYS_AFTER + 200)]
     for _ in range(count):
         for cells, shifts in kinds:
@@ -69,8 +70,21 @@ def _changes(rows: Rows) -> list[Change]:
     ]
 
 
+def _most_covered(site: dict, rows: Rows) -> list[str]:
+    """The two days on which assessments begin for the most things, with no other outage to hide them."""
+    evidence = Evidence(site, rows)
+
+    def covered(day: str) -> int:
+        out = evidence.outages_through(date.fromisoformat(day))[-1]
+        bare = {outage.item for outage in out if not outage.measure}
+        return len({o.item.thing for o in out if not bare & {o.item, (o.item.thing, None)}})
+
+    days = {row["start"][:10] for row in rows["impairments"] if row["expires"] and row["start"] > str(site["start"])}
+    return sorted(sorted(days), key=covered)[-2:]
+
+
 def _degraded_changes(rows: Rows) -> list[Change]:
-    """Assessments and stops as they begin, expire and reach their longest, and activities while they last."""
+    """Assessments and stops as they expire or reach their longest, and stops as they begin."""
     assessed = [row for row in rows["impairments"] if row["expires"]]
     stops = [row for row in rows["activities"] if row["activity"].startswith("stop")]
 
@@ -79,8 +93,6 @@ def _degraded_changes(rows: Rows) -> list[Change]:
         return [last[row["id"]] for row in rows if all(row[end] >= last[row["id"]] for end in ends)]
 
     return [
-        ([row["start"] for row in assessed], [0]),
-        ([row["start"] for row in assessed], [0, 1]),
         ([row["expires"] for row in assessed if row["start"] < row["expires"] < row["end"]], [0, 0, 1]),
         (outlasting(assessed, 30, "end", "expires"), [-1, 0, 0]),
         ([row["start"] for row in stops], [0, 1]),

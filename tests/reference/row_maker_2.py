@@ -51,7 +51,7 @@ class RowMaker2(RowMaker):
             (self._demands, 2, 4),
             (self._partial_audits, 2, 4),
             (self._activities, 2, 4),
-            (self._degraded_operation, 4, 6),
+            (self._degraded_operation, 3, 4),
             (self._stop, 2, 3),
         ]
         entries = self._good_management() + self._renewal_days()
@@ -230,7 +230,7 @@ class RowMaker2(RowMaker):
             targets = self._targets_of(name)
             target = self.rng.choice(targets)
             entries.append(self._assessed(name, target, day))
-            for _ in range(self.rng.choice([0, 0, 1, 1, 2])):
+            for _ in range(self.rng.choice([0, 0, 0, 1, 1, 2])):
                 again = target if self.chance(0.5) else self.rng.choice(targets)
                 start, end = self._span(day, timed=0.6)
                 uncovered = "impairments", {"target": again, "start": start, "end": end}
@@ -250,7 +250,7 @@ class RowMaker2(RowMaker):
             [name for group in self.site.get("common_cause", {}).values() for name in group["members"]],
             list(self.things),
         ]
-        return [self.rng.choice(kind) for kind in kinds if kind and self.chance(0.55)]
+        return [self.rng.choice(kind) for kind in kinds if kind and self.chance(0.7)]
 
     def _assessed(self, name: str, target: str, day: date) -> Entry:
         """An impairment with an assessment, which may be incomplete, expire at any stage or name no known measure."""
