@@ -19,6 +19,13 @@ test_grace: 1.25
 # A scenario reaches each level at the larger of these multiples of its target and of its baseline.
 target_multiples: {alarm: 1, action: 10, intolerable: 100}
 baseline_multiples: {alarm: 2, action: 5, intolerable: 10}
+# A compensating measure earns at most this risk reduction, for at most so long after its outage began. It never makes
+# what is out better than this many times its chance of failing in service.
+measure_rrf: 10
+measure_lasts: 30 d
+measure_factor: 2
+# A row that stops a unit counts for at most so long.
+stop_lasts: 90 d
 
 # Restatements that lower risk by more than this share are questioned.
 questioned_fall: 0.1

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from riskmon.monitor.common.errors import InputError, refusal
+from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.ingest.folder import load_model, read_site_files, site_folder
 from riskmon.monitor.ingest.sources import FeedState, read_feeds
@@ -36,6 +37,7 @@ class Known:
     known_on: date | None = None
     site_file_changed: bool = False
     question: Question | None = None
+    approvals: Sequence[Approval] = ()
 
     def snapshot(self, on: When = None) -> Snapshot:
         day = _day(on) or self.known_on
@@ -43,7 +45,7 @@ class Known:
         return self.at(moment)
 
     def at(self, moment: float) -> Snapshot:
-        snapshot = take_snapshot(self.model, self.feeds, moment)
+        snapshot = take_snapshot(self.model, self.feeds, moment, self.approvals)
         return replace(snapshot, site_file_changed=self.site_file_changed, question=self.question)
 
 
@@ -116,7 +118,7 @@ def read_stored(folder: Path, db: str, known_on: When) -> tuple[Known, "Recalled
         changed = read_site_files(folder) != recalled.version.files
     except InputError:
         changed = True
-    return Known(recalled.model, recalled.feeds, day, changed, recalled.question), recalled
+    return Known(recalled.model, recalled.feeds, day, changed, recalled.question, recalled.approvals), recalled
 
 
 def _day(when: When) -> date | None:

@@ -19,7 +19,7 @@ from riskmon.monitor.results.summary import with_warnings
 from riskmon.monitor.store.decisions import read_decisions
 
 _MOST_BYTES = 1 << 20
-_PLAN_KEYS = ("budget", "with", "without", "under", "meeting")
+_PLAN_KEYS = ("budget", "with", "without", "under", "of", "meeting")
 
 
 def _plan_options() -> dict[str, Any]:
@@ -29,6 +29,7 @@ def _plan_options() -> dict[str, Any]:
         "forced_in": asked.getlist("with"),
         "forced_out": asked.getlist("without"),
         "under": asked.get("under"),
+        "of": asked.get("of", ""),
         "meeting": whole_number("meeting", MEETING_DAYS),
     }
 

@@ -13,7 +13,7 @@ from riskmon.dashboards.shell.page import Page, each_minute
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.alerts import ledger
-from riskmon.monitor.alerts.measures import when
+from riskmon.monitor.alerts.advice import when
 from riskmon.monitor.alerts.messages import state
 from riskmon.monitor.alerts.rules import Alert, rank
 from riskmon.monitor.common import wording

@@ -16,7 +16,6 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.results.explanation import causes
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.warnings import status_warnings
-from riskmon.monitor.risk.limits import status
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.site.vocabulary import LEVELS
 
@@ -79,7 +78,7 @@ def _row(monitor: SiteMonitor, snapshot: Snapshot, now: float) -> dict[str, Any]
     if over := results.scenarios_over_limit:
         name = over[0].name if len(over) == 1 else f"{len(over):,} scenarios"
         others.append((over[0].status, f"{name}: {'up to ' * (over[-1].status != over[0].status)}{over[0].status}"))
-    if (peak := status(results.peak, model.limits)) != results.status:
+    if (peak := results.peak_status) != results.status:
         others.append((peak, f"Earlier today: {peak}"))
     worst = max(LEVELS.index(results.worst_status), LEVELS.index(peak))
     warnings = freshness.warnings(monitor, snapshot, now)

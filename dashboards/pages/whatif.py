@@ -14,11 +14,10 @@ from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.decisions.changes import Changes, read_changes
-from riskmon.monitor.decisions.whatif import WhatIf, allowance_in_words, what_if
+from riskmon.monitor.decisions.whatif import WhatIf, allowance_in_words, levels_if_failed, what_if
 from riskmon.monitor.results.explanation import WHO_ACTS, whole_headline
 from riskmon.monitor.results.subjects import inspected_tags
-from riskmon.monitor.risk.limits import status
-from riskmon.monitor.site.vocabulary import BOXES, DELIVERIES
+from riskmon.monitor.site.vocabulary import BOXES, DELIVERIES, LEVELS
 
 
 class Kind(NamedTuple):
@@ -141,8 +140,8 @@ def _outcome(view: View, answer: WhatIf) -> Child:
 def _do_not_touch(view: View, answer: WhatIf) -> Child:
     model = answer.after.model
     rows = pd.DataFrame(
-        {"id": id_, "name": model.site.label(id_), "risk": risk / model.baseline, "status": status(risk, model.limits)}
-        for id_, risk in answer.do_not_touch
+        {"id": id_, "name": model.site.label(id_), "risk": risk / model.baseline, "status": status}
+        for id_, risk, status in answer.do_not_touch
     )
     columns = [
         Column("name", "Barrier", lambda row: link(row["name"], view.url("barriers", id=row["id"]))),
@@ -151,7 +150,8 @@ def _do_not_touch(view: View, answer: WhatIf) -> Child:
     ]
     empty = "This puts no further weight on any barrier that could take risk over a limit."
     for id_, risk in answer.after.barriers["risk_if_failed"].nlargest(1).items():
-        worst = f"{wording.multiple(risk, model.baseline)} the baseline ({status(risk, model.limits)})"
+        status = LEVELS[levels_if_failed(answer.after)[str(id_)]]
+        worst = f"{wording.multiple(risk, model.baseline)} the baseline ({status})"
         empty += (
             f" Others still matter as much as before: with {model.site.label(str(id_))} out, risk would be {worst}."
         )

@@ -15,7 +15,6 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.decisions.peaks import Peak, peak_causes, peaks
 from riskmon.monitor.decisions.why import Part, amount, movement, why
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.risk.limits import status
 
 _SPANS = {"1 day": 1, "7 days": 7, "30 days": 30, "90 days": 90}
 _RECENT_DAYS, _SENTENCES = 7, 2
@@ -85,7 +84,7 @@ def _peaks(view: View, results: Results, found: list[Peak]) -> Child:
     explained = peak_causes(results, tuple(found[:_PEAKS_EXPLAINED])) + [[]] * (len(found) - _PEAKS_EXPLAINED)
     rows = pd.DataFrame(
         {"peak": peak, "at": local(peak.since), "until": local(peak.until), "risk": peak.risk / model.baseline}
-        | {"status": status(peak.risk, model.limits), "stories": stories[:2]}
+        | {"status": peak.status, "stories": stories[:2]}
         | {"cause": "; ".join(each.text for each in stories[:2])}
         for peak, stories in zip(found, explained, strict=True)
     )
@@ -120,7 +119,7 @@ def recent(view: View) -> Child:
     for each in told:
         words += [_named(view, each), f": {amount(each.change, baseline)}. "]
     for peak in view.once(peaks, start)[:1]:
-        height = f"{wording.multiple(peak.risk, baseline)} ({status(peak.risk, results.model.limits)})"
+        height = f"{wording.multiple(peak.risk, baseline)} ({peak.status})"
         said = f"It peaked at {height} on {wording.instant(results.calendar.local(peak.since))}"
         words += [link(said, _peak_url(view, peak), "strong"), ". "]
     return html.P([*words, link("All causes", view.url("why", **{"from": str(first)}))], id="recent")

@@ -40,6 +40,7 @@ def make_pack(
     forced_in: Sequence[str] = (),
     forced_out: Sequence[str] = (),
     under: str | None = None,
+    of: str = "",
     meeting: int = MEETING_DAYS,
 ) -> Pack:
     """The meeting pack for a snapshot, with `since` the day of the last meeting. Raises InputError.
@@ -60,7 +61,7 @@ def make_pack(
     return Pack(
         snapshot,
         min(max(met, results.site.start), results.day),
-        plan(results, budget, forced_in=forced_in, forced_out=forced_out, under=under) if planned else None,
+        plan(results, budget, forced_in=forced_in, forced_out=forced_out, under=under, of=of) if planned else None,
         meeting,
         without_deferrals(results),
         None if decisions is None else taken,

@@ -1,5 +1,6 @@
 """The pack's sections, in the order in which a meeting takes them. They read results and hold no formula."""
 
+import math
 from collections.abc import Iterable
 from datetime import date
 
@@ -198,18 +199,20 @@ def _plan(pack: Pack) -> Section | None:
     budget = "" if found.budget is None else money(found.budget, currency)
     lead = [f"No plan was found that gets under the {found.under} limit."] * (found.reached is False)
     spend = f"{money(found.cost, currency)}{f' of {budget}' * bool(budget)} on {wording.count(len(rows), 'action')}"
-    change = f"from {_times(pack, found.before)} to {_times(pack, found.after)} the baseline ({found.status})"
+    what, baseline = found.criterion.subject, found.criterion.baseline
+    before, after = (wording.multiple(each, baseline) for each in (found.before, found.after))
+    change = f"from {before} to {after} the baseline ({found.status})"
     proof = "proven best" if found.proven_best else "the best found, and not proven best"
     if rows.empty:
         lead.append(
             "No action is needed."
             if found.reached
-            else f"Nothing {f'within {budget}' if budget else 'with a cost'} lowers risk."
+            else f"Nothing {f'within {budget}' if budget else 'with a cost'} lowers {what}."
         )
     elif found.reached is False:
-        lead.append(f"Spending {spend} would only take risk {change}.")
+        lead.append(f"Spending {spend} would only take {what} {change}.")
     else:
-        lead.append(f"Spend {spend}, and risk goes {change}. This is {proof}.")
+        lead.append(f"Spend {spend}, and {what} goes {change}. This is {proof}.")
     for side, table in (("in", rows), ("out", found.others)):
         if forced := table["name"][table["forced"]].tolist():
             lead.append(f"Forced {side}: {wording.some(forced, 20)}.")
@@ -219,7 +222,7 @@ def _plan(pack: Pack) -> Section | None:
         Field("Action", rows["name"]),
         Field("Id", rows["id"]),
         Field("Cost", rows["cost"], "money"),
-        Field("Removes, given the rest", rows["adds"] / pack.results.model.baseline, "times"),
+        Field("Removes, given the rest", rows["adds"] / (baseline or math.nan), "times"),
     ]
     return Section("Plan", [*lead, *found.warnings], fields)
 

@@ -36,18 +36,22 @@ def grant_approval(write: LoggedWrite, site_id: str, account_id: int, highest: s
     )
 
 
+def require_grant(connection: sa.Connection, caller: Caller, site_id: str, status: str, clause: str) -> None:
+    """Raises InputError unless the caller's grant covers a status. The `clause` says why it must."""
+    highest = next((level for each, level in people_at(connection, site_id) if each.id == caller.id), "")
+    if not highest:
+        raise refusal("you may not approve changes to this site. An admin can let you.")
+    if LEVELS.index(highest) < LEVELS.index(status):
+        raise refusal(f"you may approve up to {highest}, and {clause}.")
+
+
 def approval_by(connection: sa.Connection, caller: Caller, name: str, site_id: str, author_id: int, status: str) -> str:
     """How an approval would be recorded. Raises InputError with the reason, if the caller cannot give it."""
     if not caller.kind:
         return f"Approved by {name}, with no sign-in"
-    people = people_at(connection, site_id)
-    highest = next((level for each, level in people if each.id == caller.id), "")
-    if not highest:
-        raise refusal("you may not approve changes to this site. An admin can let you.")
-    if LEVELS.index(highest) < LEVELS.index(status):
-        raise refusal(f"you may approve up to {highest}, and the site is at {status} before or after this change.")
+    require_grant(connection, caller, site_id, status, f"the site is at {status} before or after this change")
     if caller.id != author_id:
         return f"Approved by {name}"
-    if [each.id for each, _ in people if each.may(ADMIN, site_id)] != [caller.id]:
+    if [each.id for each, _ in people_at(connection, site_id) if each.may(ADMIN, site_id)] != [caller.id]:
         raise refusal("someone other than its author must approve a draft.")
     return f"Approved by its own author, {name}, as the only admin"

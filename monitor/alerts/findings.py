@@ -7,19 +7,23 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from riskmon.monitor.alerts.measures import Measure, best_action, main_causes, measures, when
+from riskmon.monitor.alerts.advice import best_action, main_causes, when
+from riskmon.monitor.alerts.approved import approved_breaches
 from riskmon.monitor.alerts.rules import Alert, held_level, rank
 from riskmon.monitor.common import wording
+from riskmon.monitor.common.arrays import Ints
 from riskmon.monitor.decisions.edits import as_known
-from riskmon.monitor.decisions.forecast import Outlook, forecast
+from riskmon.monitor.decisions.forecast import Outlook, back_when_approved, forecast
 from riskmon.monitor.results.explanation import WHO_ACTS
 from riskmon.monitor.results.snapshot import Results, Snapshot
+from riskmon.monitor.results.terms import out_now
 from riskmon.monitor.results.warnings import serious_warnings
 from riskmon.monitor.risk.allowance import allowance, budgeted, days_within_budget
+from riskmon.monitor.risk.criteria import Course
 from riskmon.monitor.risk.inputs import circuit_inputs, restored
-from riskmon.monitor.risk.limits import level, status
 from riskmon.monitor.risk.spells import Spell, spells
 from riskmon.monitor.site.units import SECONDS_A_DAY
+from riskmon.monitor.site.vocabulary import LEVELS, fold
 
 _NO_RISE = 1 + 1e-12
 
@@ -28,6 +32,7 @@ _NO_RISE = 1 + 1e-12
 class Finding:
     alert: Alert
     lines: Callable[[], list[str]]  # worked out only if there is something to say
+    approved: bool = False  # beforehand, on terms that still hold, so that it does not escalate
 
 
 class Survey:
@@ -35,89 +40,116 @@ class Survey:
 
     def __init__(self, results: Results) -> None:
         self.results, self._settings = results, results.site.alerts
-        self.measures, self.spells = measures(results), spells(results.status_changes)
-        self._allowances = _allowances(results)
-        days = self._settings.forecast_days
-        self._outlook = Outlook(results, as_known(results), results.now.history.today + days) if days else None
+        self.courses, self.spells = results.courses, spells(results.status_changes)
+        self._allowances, self._outlook = _allowances(results), None
+        self.out, self.approved = out_now(results), approved_breaches(results)
+        if days := self._settings.forecast_days:  # an approval that expires has a reminder of its own
+            last_day = results.now.history.today + days
+            self._outlook = Outlook(results, back_when_approved(as_known(results), results.moment, last_day), last_day)
 
     def limits(self, standing: Mapping[str, Alert], fresh: list[Spell], now: float) -> Iterator[Finding]:
-        """A finding for each measure that is held at a level above normal.
+        """A finding for each criterion that is held at a level above normal.
 
         `fresh` spells came and went since the last check. They hold a level just as if they had been seen.
         """
-        for measure in self.measures.values():
-            old, own = standing.get(measure.key), [each for each in fresh if each.bowtie == measure.bowtie]
-            before = max([old.level if old else "normal", *(each.level for each in own)], key=rank)
-            lately = measure.peak(now - self._settings.settle * SECONDS_A_DAY)[0]
-            near = measure.near(lately, self._settings.hysteresis)
-            held = held_level(before, status(measure.value, measure.limits), near)
+        latest = {(each.bowtie, each.level): each.start for each in sorted(self.spells, key=lambda each: each.start)}
+        for key, course in self.courses.items():
+            old, own = standing.get(f"risk/{key}"), [each.level for each in fresh if each.bowtie == key]
+            before = max([old.level if old else "normal", *own], key=rank)
+            lately = (
+                self._near(course)[course.within(now - self._settings.settle * SECONDS_A_DAY)].max()
+                if rank(before)
+                else 0
+            )
+            held = held_level(before, LEVELS[course.levels[-1]], LEVELS[lately])
             if held != "normal":
-                starts = [each.start for each in self.spells if (each.bowtie, each.level) == (measure.bowtie, held)]
-                since = old.since if old and old.level == held else max(starts, default=now)
-                alert = Alert(measure.key, "risk", held, f"{measure.name} reached its {held} limit", since)
-                yield Finding(alert, partial(self._about_limit, measure, alert))
+                is_same = old is not None and old.level == held
+                since = old.since if old and is_same else latest.get((key, held), now)
+                alert = Alert(f"risk/{key}", "risk", held, f"{course.criterion.name} reached its {held} limit", since)
+                approved = self.approved.get(key)
+                beforehand = approved and approved.covers(held, old.raised_at if old and is_same else now)
+                terms = approved.lines if approved and beforehand else []
+                yield Finding(
+                    alert, partial(self._about_limit, course, alert, terms), bool(terms) and held != LEVELS[-1]
+                )
 
-    def _about_limit(self, measure: Measure, alert: Alert) -> list[str]:
-        results, (peak, at) = self.results, measure.peak(alert.since)
-        lines = [f"{measure.name} is {measure.against(measure.value, alert.level)}."]
-        lines += [f"Since {when(results, alert.since)}.", WHO_ACTS[alert.level]]
-        if status(measure.value, measure.limits) != alert.level:
+    def _near(self, course: Course) -> Ints:
+        return course.levels_if(1 / (1 - self._settings.hysteresis))
+
+    def _about_limit(self, course: Course, alert: Alert, terms: list[str]) -> list[str]:
+        results, criterion, now, (peak, at) = (
+            self.results,
+            course.criterion,
+            course.standing(),
+            course.worst(alert.since),
+        )
+        lines = [f"{criterion.name} is {now.against(alert.level)}."]
+        lines += [f"Since {when(results, alert.since)}.", WHO_ACTS[alert.level], *terms]
+        if now.status != alert.level:
             lines[2:] = [
-                f"It was {measure.show(peak)} on {when(results, at)}, for the causes below.",
+                f"It was {criterion.show(peak.value)} on {when(results, at)}, for the causes below.",
                 "It has fallen back, and this alert stands until it has stayed well under the limit.",
             ]
             results = results.at(at)
-        return [*lines, *main_causes(results, measure.bowtie), *best_action(self.results, measure.bowtie)]
+        return [*lines, *main_causes(results, criterion.key), *best_action(self.results, criterion.key)]
 
     def past(self, missed: list[Spell], late: bool, now: float) -> Finding:
         """One notice for all the spells over a limit that were `missed`. It tells of the latest of the worst."""
         worst = max(missed, key=lambda spell: (rank(spell.level), not spell.bowtie, spell.start))
-        results, measure = self.results, self.measures[worst.bowtie]
-        peak, at = measure.peak(worst.start, worst.end)
-        count = sum(spell.level == min((each.level for each in missed), key=rank) for spell in missed)
+        results, course = self.results, self.courses[worst.bowtie]
+        criterion, (peak, at) = course.criterion, course.worst(worst.start, worst.end)
+        lowest = min((each.level for each in missed), key=rank)
+        count = sum(spell.level == lowest for spell in missed)
 
         def lines() -> list[str]:
             how = "Late evidence, or a changed model, reveals" if late else "Between two checks there was"
             return [
                 f"{how} a breach that is already over.",
-                f"{measure.name} was {measure.against(peak, worst.level)}.",
+                f"{criterion.name} was {peak.against(worst.level)}.",
                 f"From {when(results, worst.start)} to {when(results, worst.end)}.",
                 *([f"It is the worst of {count:,} that were not known before."] if count > 1 else []),
-                f"It is now {measure.show(measure.value)}.",
+                f"It is now {criterion.show(course.standing().value)}.",
                 *main_causes(results.at(at), worst.bowtie),
                 "",
                 "Best next action: find out why it happened, and whether it could again.",
             ]
 
-        title = f"{measure.name} was over its {worst.level} limit"
+        title = f"{criterion.name} was over its {worst.level} limit"
         return Finding(Alert("peak", "peak", worst.level, title, worst.start, closed_at=now), lines)
 
-    def coming(self, old: Alert | None, present: str, now: float) -> Iterator[Finding]:
-        """A limit above the `present` level that operating risk will reach if nothing is done."""
-        if self._outlook is None:
-            return
-        measure, series = self.measures[""], self._outlook.series
-        peak = float(series.values[0].max())
-        near = measure.near(peak, self._settings.hysteresis)
-        held = held_level(old.level if old else "normal", status(peak, measure.limits), near)
-        if rank(held) <= rank(present):
-            return
-        reached = level(series.values[0], measure.limits) >= rank(held)
-        at = float(series.moments[reached.argmax() if reached.any() else series.values[0].argmax()])
+    def coming(self, standing: Mapping[str, Alert], found: Mapping[str, Finding], now: float) -> Iterator[Finding]:
+        """For each criterion, a limit above the one at which it is `found` that it will reach if nothing is done."""
+        for key, course in self._outlook.courses.items() if self._outlook else ():
+            old = standing.get(own := f"forecast/{key}".removesuffix("/"))
+            near = self._near(course).max() if old else 0
+            held = held_level(old.level if old else "normal", LEVELS[course.levels.max()], LEVELS[near])
+            if rank(held) > rank(level_found(found, key)):
+                alert = Alert(own, "forecast", held, f"{course.criterion.name} is heading for its {held} limit", now)
+                yield Finding(alert, partial(self._about_forecast, course, held))
 
-        def lines() -> list[str]:
-            results, days = self.results, self._settings.forecast_days
-            then, planned = Results(results.model, as_known(results), at), forecast(results, days).as_planned
-            return [
-                f"If nothing is done, on {when(results, at)} it will be {measure.against(then.now.risk, held)}.",
-                f"It is now {measure.show(measure.value)}.",
-                f"With planned work done on time, it peaks at {measure.show(float(planned.series.values[0].max()))}.",
-                *main_causes(then),
-                *best_action(then, now=results),
-            ]
+    def _about_forecast(self, course: Course, level: str) -> list[str]:
+        assert self._outlook
+        results, criterion, reached = self.results, course.criterion, course.levels >= rank(level)
+        first = int(reached.argmax() if reached.any() else course.values.argmax())
+        then = Results(results.model, self._outlook.timeline.history.evidence, at := float(course.moments[first]))
+        planned = forecast(results, self._settings.forecast_days).as_planned.courses[criterion.key]
+        return [
+            f"If nothing is done, on {when(results, at)} it will be {course.standing(first).against(level)}.",
+            f"It is now {criterion.show(course.standing(0).value)}.",
+            f"With planned work done on time, it peaks at {criterion.show(float(planned.values.max()))}.",
+            *main_causes(then, criterion.key),
+            *best_action(then, criterion.key, now=results),
+        ]
 
-        title = f"Operating risk is heading for its {held} limit"
-        yield Finding(Alert("forecast", "forecast", held, title, now), lines)
+    def expired(self) -> Iterator[Finding]:
+        """A finding for each thing that is still out though its permission has ended."""
+        for each in self.out:
+            if each.expired:
+                title = f"{each.name} is still out, and its permission has ended"
+                alert = Alert(f"expired/{each.part}/{fold(each.item)}", "outage", "alarm", title, each.until)
+                lines = [f"{each.name}: {each.terms}.", f"It has been out since {when(self.results, each.start)}."]
+                advice = "Best next action: put it back in service, or ask for a renewal on the Assessments screen."
+                yield Finding(alert, [*lines, self.present, "", advice].copy)
 
     def outages(self, standing: Mapping[str, Alert], now: float) -> Iterator[Finding]:
         """A finding for each impairment that has outlasted its allowed outage time.
@@ -132,12 +164,13 @@ class Survey:
 
     def overruns(self, since: float, told: Callable[[str, float], bool], now: float) -> Iterator[Finding]:
         """Impairments that outlasted their time and then ended after `since`, unless that has been `told`."""
-        results, measure, outages = self.results, self.measures[""], self.results.now.history.outages
-        ended = ~outages.failed & (outages.end > max(since, measure.moments[0])) & (outages.end <= now)
+        results, trend, outages = self.results, self.results.now.trend, self.results.now.history.outages
+        rows = np.append(0, 1 + len(results.site.bowties) + np.arange(len(results.site.scenarios)))
+        ended = ~outages.failed & (outages.end > max(since, trend.moments[0])) & (outages.end <= now)
         for end in np.unique(outages.end[ended]).tolist():
             # The fall in risk at that moment rules out nearly all of them at no cost.
-            at = np.clip(np.searchsorted(measure.moments, end) + np.array([-1, 0]), 0, len(measure.moments) - 1)
-            values = np.vstack([measure.values[at], results.now.scenario_trend.values[:, at]])
+            at = np.clip(np.searchsorted(trend.moments, end) + np.array([-1, 0]), 0, len(trend.moments) - 1)
+            values = trend.values[np.ix_(rows, at)]
             longest = end - outages.start[ended & (outages.end == end)].min()
             if longest < SECONDS_A_DAY * days_within_budget(results.model, *values.T).min():
                 continue
@@ -166,8 +199,11 @@ class Survey:
 
     @cached_property
     def present(self) -> str:
-        now = self.results.now
-        return f"Operating risk is {self.measures[''].against(now.risk, now.status)}."
+        return f"Operating risk is {self.results.standings[''].against(self.results.status)}."
+
+
+def level_found(found: Mapping[str, Finding], criterion: str) -> str:
+    return found[key].alert.level if (key := f"risk/{criterion}") in found else "normal"
 
 
 def data_findings(snapshot: Snapshot, now: float) -> Iterator[Finding]:
@@ -224,10 +260,6 @@ def _allowances(results: Results) -> list[tuple[str, float, float]]:
         # A permit that is renewed with no gap is one outage.
         while (earlier := float(outages.start[own & (outages.end >= start)].min(initial=start))) < start:
             start = earlier
-        allowed = (
-            allowance(model, now.outputs[rows], outputs).days
-            if (now.outputs[rows] > outputs * _NO_RISE).any()
-            else math.inf
-        )
+        allowed = allowance(now, outputs).days if (now.outputs[rows] > outputs * _NO_RISE).any() else math.inf
         found.append((model.structure.ids[part], start, SECONDS_A_DAY * allowed))
     return found

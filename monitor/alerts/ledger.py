@@ -77,6 +77,11 @@ def has_digest(connection: sa.Connection, site_id: str, since: float) -> bool:
     return connection.scalar(sa.select(alert_events.c.id).where(*own, that_day).limit(1)) is not None
 
 
+def has_said(connection: sa.Connection, site_id: str, message: Message) -> bool:
+    same = sa.select(alert_events.c.id).filter_by(site_id=site_id, what=message.what, subject=message.subject)
+    return connection.scalar(same.limit(1)) is not None
+
+
 def history(connection: sa.Connection, site_id: str) -> list[dict[str, Any]]:
     """A site's alert history, the newest first, each entry with its `deliveries`."""
     own = alert_events.c.site_id == site_id

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from riskmon.monitor.alerts.measures import best_action, main_causes
+from riskmon.monitor.alerts.advice import best_action, main_causes, when
 from riskmon.monitor.alerts.rules import Alert, Step
 from riskmon.monitor.common import wording
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.results.explanation import whole_headline
-from riskmon.monitor.results.snapshot import Snapshot
+from riskmon.monitor.results.snapshot import Results, Snapshot
+from riskmon.monitor.results.terms import OpenOutage
 from riskmon.monitor.results.warnings import serious_warnings, status_with_warnings, warnings_of
 from riskmon.monitor.site.schema import Site
 
@@ -76,6 +77,17 @@ def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message
     lines += [*main_causes(results), *best_action(results)]
     subject = f"Digest for {site.name or site.id}: {status_with_warnings(results.worst_status, snapshot)}"
     return Message("digest", one_line(subject), _text(site, lines, now), results.worst_status)
+
+
+def expiring(results: Results, outage: OpenOutage, now: float) -> Message:
+    site, until = results.site, when(results, outage.until)
+    lines = [
+        f"{outage.name} is out, {outage.terms}.",
+        "After that, it counts as out with no measure and no permission.",
+    ]
+    lines += ["", "Best next action: put it back in service by then, or ask for a renewal on the Assessments screen."]
+    subject = f"Reminder at {site.name or site.id}: the permission for {outage.name} expires on {until}"
+    return Message("expiring", one_line(subject), _text(site, lines, now), topic="outage")
 
 
 def trial(site: Site, roles: Sequence[str], now: float) -> Message:

@@ -10,8 +10,8 @@ from functools import partial
 import sqlalchemy as sa
 
 from riskmon.monitor.alerts import ledger, messages
-from riskmon.monitor.alerts.findings import Finding, Survey, data_findings
-from riskmon.monitor.alerts.measures import when
+from riskmon.monitor.alerts.advice import when
+from riskmon.monitor.alerts.findings import Finding, Survey, data_findings, level_found
 from riskmon.monitor.alerts.rules import Alert, Step, advance, rank
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.results.doubtful_rows import assumed_back
@@ -21,8 +21,11 @@ from riskmon.monitor.results.warnings import status_warnings
 from riskmon.monitor.risk.changes import StatusChange
 from riskmon.monitor.risk.spells import Spell, covered, missed, spells
 from riskmon.monitor.site.schema import Site
+from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.store.reported import decisions_since, restated_by
 from riskmon.monitor.store.tables import daily_results, status_changes
+
+_NOTICE_SECONDS = SECONDS_A_DAY  # our own judgement
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,13 @@ def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, before
     steps = {}
     for key in dict.fromkeys([*found, *current]):
         old, finding = current.get(key), found.get(key)
-        step = steps[key] = advance(old, finding.alert if finding else None, site.alerts, now)
-        if old and key == "forecast" and not finding and snapshot.question and rank(_level(found)) < rank(old.level):
-            steps[key] = Step(old)
-        elif old and key == "forecast" and not finding and rank(_level(found)) >= rank(old.level):
-            steps[key] = Step(step.alert)  # it has come true, which has its own alert and is no recovery
+        escalates = not (finding and finding.approved)
+        step = steps[key] = advance(old, finding.alert if finding else None, site.alerts, now, escalates=escalates)
+        if old and old.topic == "forecast" and not finding:
+            if rank(level_found(found, key.removeprefix("forecast").removeprefix("/"))) >= rank(old.level):
+                steps[key] = Step(step.alert)  # it has come true, which has its own alert and is no recovery
+            elif snapshot.question:
+                steps[key] = Step(old)
     companions = _said_together(steps)
     speakers = {key: first for first, others in companions.items() for key in others}
     for key, step in steps.items():
@@ -80,6 +85,7 @@ def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, before
         if step.what and step.alert.topic != "data" and status_warnings(snapshot):
             lines = [*lines, "", f"Risk may be higher than shown ({'; '.join(status_warnings(snapshot))})."]
         apply(connection, site, current.get(key), step, lines, now)
+    _remind_of_expiry(connection, survey, now)
     _digest(connection, snapshot)
 
 
@@ -109,8 +115,8 @@ def _said_together(steps: Mapping[str, Step]) -> dict[str, list[str]]:
     """One barrier can take many scenarios over a limit at once. The first's message then speaks for the others."""
     alike: dict[object, list[str]] = defaultdict(list)
     for key, step in steps.items():
-        if step.what and key.startswith("risk/scenario/"):
-            alike[step.what, step.alert.level, step.to].append(key)
+        if step.what and key.startswith(("risk/scenario/", "forecast/")):
+            alike[step.what, step.alert.topic, step.alert.level, step.to].append(key)
     return {first: others for first, *others in alike.values() if others}
 
 
@@ -136,7 +142,8 @@ def _find(snapshot: Snapshot, survey: Survey, current: Mapping[str, Alert], befo
         found = {"peak": survey.past(untold, any(spell.end <= last_day for spell in untold), now), **found}
     others = [
         *survey.outages(standing, now),
-        *survey.coming(standing.get("forecast"), _level(found), now),
+        *survey.expired(),
+        *survey.coming(standing, found, now),
         *data_findings(snapshot, now),
     ]
     return found | {each.alert.key: each for each in others}
@@ -146,21 +153,28 @@ def _spell(alert: Alert, level: str) -> Spell:
     return Spell(alert.key.removeprefix("risk/"), level, alert.since, math.inf)
 
 
-def _level(found: Mapping[str, Finding]) -> str:
-    return found["risk/"].alert.level if "risk/" in found else "normal"
-
-
 def _all_clear(survey: Survey, key: str) -> list[str]:
-    measure = next((each for each in survey.measures.values() if each.key == key), None)
-    if measure is None:
+    topic, _, own = key.partition("/")
+    if topic != "risk" or (course := survey.courses.get(own)) is None:
         return [survey.present]
-    lowest = next(iter(measure.limits))
-    starts = [each.start for each in survey.spells if (each.bowtie, each.level) == (measure.bowtie, lowest)]
-    lines = [f"{measure.name} is {measure.against(measure.value, 'normal')}.", *[survey.present] * bool(measure.bowtie)]
+    criterion = course.criterion
+    starts = [each.start for each in survey.spells if (each.bowtie, each.level) == (own, next(iter(criterion.limits)))]
+    lines = [f"{criterion.name} is {course.standing().against('normal')}.", *[survey.present] * bool(own)]
     if starts:
-        peak, at = measure.peak(max(starts))
-        lines.append(f"At its worst it was {measure.show(peak)}, on {when(survey.results, at)}.")
+        peak, at = course.worst(max(starts))
+        lines.append(f"At its worst it was {criterion.show(peak.value)}, on {when(survey.results, at)}.")
     return lines
+
+
+def _remind_of_expiry(connection: sa.Connection, survey: Survey, now: float) -> None:
+    """Tell the site once of each permission that is about to end, unless its outage is planned to end first."""
+    site = survey.results.site
+    for each in survey.out:
+        if each.holds and each.cover and each.end > each.until:
+            due = each.until - min(_NOTICE_SECONDS, (each.until - each.cover.start) / 2)
+            message = messages.expiring(survey.results, each, now)
+            if now >= due and not ledger.has_said(connection, site.id, message):
+                ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("outage")[:1]), now)
 
 
 def _digest(connection: sa.Connection, snapshot: Snapshot) -> None:

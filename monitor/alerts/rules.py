@@ -53,7 +53,7 @@ def held_level(before: str, reached: str, near: str) -> str:
     return max(reached, min(before, near, key=rank), key=rank)
 
 
-def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float) -> Step:
+def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float, *, escalates: bool = True) -> Step:
     """The next step of one alert: how it now stands, and who is to be told.
 
     `old` is the open alert with a key, else the last one if it is still shelved or untold. `found` is how things are.
@@ -72,7 +72,7 @@ def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float
         alert = replace(alert, since=found.since, raised_at=now, reminded_at=now)  # another role may now act
         alert = _shelved_at_most(alert, found.level)
         return _tell(alert, "eased", [*old.told, *_routed(alert, settings)], now)
-    return _remind(alert, settings, now)
+    return _remind(alert, settings, now, escalates)
 
 
 def _not_ahead(alert: Alert, now: float) -> Alert:
@@ -112,7 +112,7 @@ def _shelved_at_most(alert: Alert, level: str) -> Alert:
     return replace(alert, shelved_level=min(alert.shelved_level, level, key=rank))
 
 
-def _remind(alert: Alert, settings: Alerts, now: float) -> Step:
+def _remind(alert: Alert, settings: Alerts, now: float, escalates: bool) -> Step:
     if alert.shelved(now):
         return Step(alert)
     routed = _routed(alert, settings)
@@ -125,7 +125,10 @@ def _remind(alert: Alert, settings: Alerts, now: float) -> Step:
     roles = settings.roles(alert.route)
     escalates_at = alert.raised_at + settings.escalate * SECONDS_A_DAY
     wait = settings.repeat * SECONDS_A_DAY
-    if now < escalates_at:
+    if now >= escalates_at:
+        # From here each wait is as long as all before it, so a neglected alert neither floods nor falls silent.
+        wait = max(wait, alert.reminded_at - alert.raised_at)
+    if now < escalates_at or not escalates:
         what, to = "repeated", settings.reach(*roles[:1]) or routed
         due = now >= alert.reminded_at + wait
     else:
@@ -133,8 +136,6 @@ def _remind(alert: Alert, settings: Alerts, now: float) -> Step:
         if alert.topic == "data":  # it reaches the executive only if its route says so
             above = tuple(role for role in above if role != "executive")
         what, to = "escalated", [*routed, *settings.reach(*[role for role in above if settings.reach(role)][:1])]
-        # From here each wait is as long as all before it, so a neglected alert neither floods nor falls silent.
-        wait = max(wait, alert.reminded_at - alert.raised_at)
         due = alert.reminded_at < escalates_at or now >= alert.reminded_at + wait
     return _tell(replace(alert, reminded_at=now), what, to, now) if due else Step(alert)
 

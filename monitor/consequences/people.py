@@ -14,8 +14,8 @@ from riskmon.monitor.common.arrays import Array
 from riskmon.monitor.consequences.case import Case
 from riskmon.monitor.consequences.effects import Effects, effects_of
 from riskmon.monitor.risk.assessment import Assessment
-from riskmon.monitor.risk.changes import StatusChange, changes_in
-from riskmon.monitor.risk.limits import Limits, level, status
+from riskmon.monitor.risk.criteria import Criterion, Standing, written_rules
+from riskmon.monitor.risk.limits import Limits
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.timeline import Series
 from riskmon.monitor.site.release_rules import releases_of
@@ -38,7 +38,11 @@ class Indicator:
     key: str
     name: str
     cases: dict[str, float]
-    limits: Limits
+    standing: Standing
+
+    @property
+    def limits(self) -> Limits:
+        return self.standing.limits
 
     @property
     def value(self) -> float:
@@ -50,7 +54,7 @@ class Indicator:
 
     @property
     def status(self) -> str | None:
-        return status(self.value, self.limits) if self.limits else None
+        return self.standing.status if self.limits else None
 
 
 _EFFECTS: WeakKeyDictionary[Model, Effects] = WeakKeyDictionary()
@@ -80,16 +84,17 @@ class People:
         self.indicators = []
         for key, (name, written, weights) in watched.items():
             values = {id_: float(weights @ case.frequencies) for id_, case in self.cases.items()}
-            limits = {tier: limit.at(values["baseline"]) for tier, limit in written if limit}
-            self.indicators.append(Indicator(key, name, values, limits))
+            criterion = Criterion(key, name, self._rows, weights, values["baseline"], written_rules(written))
+            self.indicators.append(Indicator(key, name, values, now.standing(criterion)))
+        self.criteria = [each.standing.criterion for each in self.indicators]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle without the footprints, which are large, and which another process has in its own cache."""
         return People, (self._now,), {key: vars(self)[key] for key in ("trend", "peaks", "daily") if key in vars(self)}
 
     def _series(self, since: int) -> Series:
-        frequencies = self._now.timeline.series(self._rows, since)
-        return Series(frequencies.moments, frequencies.days, self._weights @ frequencies.values)
+        timeline = self._now.timeline
+        return timeline.of_criteria(self.criteria, since) if self.criteria else timeline.series(self._rows[:0], since)
 
     @cached_property
     def trend(self) -> Series:
@@ -103,26 +108,25 @@ class People:
 
     @cached_property
     def daily(self) -> pd.DataFrame:
-        """A row for each indicator and day. Its status is that of its peak, and is None with no limits."""
+        """A row for each indicator and day. Its status is the worst of the day, and is None with no limits."""
         series = self.trend
         started = series.distinct_days >= self.site.start.toordinal()
         days = [date.fromordinal(day) for day in series.distinct_days[started].tolist()]
         rows = [
             (each.key, day, value, peak, each.baseline, LEVELS[reached] if each.limits else None)
-            for each, values, peaks in zip(
-                self.indicators, series.last[:, started], series.peak[:, started], strict=True
+            for each, course, values, peaks in zip(
+                self.indicators,
+                series.courses(self.criteria).values(),
+                series.last[:, started],
+                series.peak[:, started],
+                strict=True,
             )
             for day, value, peak, reached in zip(
-                days, values.tolist(), peaks.tolist(), level(peaks, each.limits), strict=True
+                days, values.tolist(), peaks.tolist(), series.worst_of_day(course)[started], strict=True
             )
         ]
         columns = ["indicator", "date", "value", "peak", "baseline", "status"]
         return pd.DataFrame(rows, columns=columns, dtype=object).astype(dict.fromkeys(columns[2:5], float))
-
-    @property
-    def status_changes(self) -> list[StatusChange]:
-        limited = [(each.key, each.limits) for each in self.indicators]
-        return changes_in(self.trend, limited) if any(limits for _, limits in limited) else []
 
     def main_level(self, case: str) -> int:
         """The position of the contour nearest to the usual level, among those that are reached if any is."""

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, ValidationError
 
 from riskmon.monitor.common.arrays import Flags, Ints
 from riskmon.monitor.common.errors import InputError, Problem
-from riskmon.monitor.decisions.edits import Edit
+from riskmon.monitor.decisions.edits import MADE_UP, Edit
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.matching import Names
@@ -82,7 +82,8 @@ class Translation:
             self._restore(target)
         edit.add("impairments", [{"target": each, "start": self._now} for each in changes.out if self._subjects(each)])
         activities = [each for each in changes.activities if self._find(self._matcher.activities, each) is not None]
-        edit.add("activities", [{"activity": each, "start": self._now} for each in activities])
+        approved = {"start": self._now, "end": "8999-12-31", "approver": MADE_UP}  # or a stop would not count
+        edit.add("activities", [{"activity": each} | approved for each in activities])
         self._find_ongoing(changes.out, activities)
         edit.add(
             "inspections", [self._deferred(each, days) for each, days in changes.defer.items() if self._subjects(each)]
@@ -105,11 +106,11 @@ class Translation:
         subjects = [] if self._problems else [subject for target in out for subject in self._subjects(target)]
         own = outages.at(now) & np.isin(outages.subject, subjects)
         self._ongoing = {kind: outages.row[own & (outages.kind == kind)] for kind in set(outages.kind[own])}
-        rows, activity, start, end = self._history.activities
-        on = (start <= now) & (now < end) & np.isin(activity, list(map(self._matcher.activities.require, activities)))
+        spells = self._history.activities
+        on = spells.at(now) & np.isin(spells.activity, list(map(self._matcher.activities.require, activities)))
         if on.any():
-            self._ongoing["activities"] = rows[on]
-        self.under_way_since = float(np.append(outages.start[own], start[on]).min(initial=now))
+            self._ongoing["activities"] = spells.row[on]
+        self.under_way_since = float(np.append(outages.start[own], spells.start[on]).min(initial=now))
 
     def _subjects(self, target: str) -> list[int]:
         try:

@@ -7,25 +7,24 @@ import pandas as pd
 
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.risk.criteria import Course
 from riskmon.monitor.risk.inputs import circuit_inputs, restored
-from riskmon.monitor.risk.limits import status
-from riskmon.monitor.risk.timeline import Series
 
 _COLUMNS = ["first", "second", "start", "end", "peak", "status"]
 _ROUNDING = 1e-9
 _SCENARIOS_AT_ONCE = 512
 
 
-def clashes(results: Results, future: History, series: Series) -> pd.DataFrame:
+def clashes(results: Results, future: History, risk: Course) -> pd.DataFrame:
     """The pairs of outages and activities that overlap and are worse together than apart, the worst first.
 
     At least one of each pair is still to begin, and `peak` is the highest risk while both last.
     """
     model, evidence, now = results.model, future.evidence, results.now.history.moment
-    outages, (_, activity, *interval) = future.outages, future.activities
+    outages, spells = future.outages, future.activities
     # Parts by their numbers, and activities by numbers after those.
-    what = np.concatenate([evidence.part_of_subject[outages.subject], len(model.structure.ids) + activity])
-    start, end = np.append(outages.start, interval[0]), np.minimum(np.append(outages.end, interval[1]), future.moment)
+    what = np.concatenate([evidence.part_of_subject[outages.subject], len(model.structure.ids) + spells.activity])
+    start, end = np.append(outages.start, spells.start), np.minimum(np.append(outages.end, spells.end), future.moment)
     ahead = np.flatnonzero(end > np.maximum(start, now))
     ahead = ahead[np.lexsort((what[ahead], start[ahead]))]
     pairs = [
@@ -42,10 +41,9 @@ def clashes(results: Results, future: History, series: Series) -> pd.DataFrame:
     for first, second in pairs:
         if (what[first], what[second]) in interacting:
             window = start[second], min(end[first], end[second])
-            since, until = np.searchsorted(series.moments, window)
-            peak = float(series.values[0, since : max(until, since + 1)].max())
+            peak = risk.worst(*window)[0]
             times = map(evidence.calendar.local, np.floor(window))
-            found.append((names[what[first]], names[what[second]], *times, peak, status(peak, model.limits)))
+            found.append((names[what[first]], names[what[second]], *times, peak.value, peak.status))
     return pd.DataFrame(found, columns=_COLUMNS).sort_values("peak", ascending=False, kind="stable")
 
 
@@ -56,10 +54,10 @@ def _interacting(results: Results, pairs: list[tuple[int, int]]) -> set[tuple[in
     for at in range(0, len(pairs), _SCENARIOS_AT_ONCE // 4):
         block = np.array(pairs[at : at + _SCENARIOS_AT_ONCE // 4])
         columns = 4 * np.arange(len(block))
-        on = np.zeros((part_count + len(quiet.active), 4 * len(block)), bool)
+        on = np.zeros((part_count + len(quiet.active), 4 * len(block)))
         for side, shifts in ((0, (1, 3)), (1, (2, 3))):
             for shift in shifts:
-                on[block[:, side], columns + shift] = True
+                on[block[:, side], columns + shift] = 1
         every = np.zeros(on.shape[1], np.int64)
         conditions = replace(quiet.at(every), out=on[:part_count], active=on[part_count:])
         risk = model.risk(circuit_inputs(model, conditions, results.now.quality[:, :, every]))

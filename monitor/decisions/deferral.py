@@ -11,9 +11,10 @@ from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.evidence.kinds.inspections import UNKNOWN_RESULT
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.risk.allowance import budgeted, days_within_budget
+from riskmon.monitor.risk.allowance import budgeted_criteria, days_within_budget
 from riskmon.monitor.risk.timeline import Timeline
 from riskmon.monitor.site.units import SECONDS_A_DAY
+from riskmon.monitor.site.vocabulary import LEVELS
 
 HORIZON = 730  # days after a test falls due, beyond which nothing is said
 
@@ -61,14 +62,14 @@ class Deferral:
             edit.add("inspections", [{"target": target, "due": _iso(due)} for target in self._subjects])
         end = calendar.end_of(max(due, today) + HORIZON)
         late, timely = (
-            Timeline(model, History(evidence, end), due).series(budgeted(model))
+            Timeline(model, History(evidence, end), due).of_criteria(budgeted_criteria(model))
             for evidence in (edit.evidence(), self.done(self._known, due))
         )
         on_time = timely.values[:, np.searchsorted(timely.moments, late.moments, side="right") - 1]
         lasting = np.diff(np.append(late.moments, end)) / SECONDS_A_DAY
         allowed = days_within_budget(model, late.values, on_time)
-        limits = np.array([each.get("intolerable", np.inf) for each in (model.limits, *model.scenario_limits)])
-        intolerable = (late.values >= limits[:, None]) & np.isfinite(allowed) & (late.days >= today)
+        levels = np.array([each.levels for each in late.courses(budgeted_criteria(model)).values()])
+        intolerable = (levels == LEVELS.index("intolerable")) & np.isfinite(allowed) & (late.days >= today)
         over = (np.cumsum(lasting / np.maximum(allowed, 1e-300), axis=1) > 1) | intolerable
         return date.fromordinal(int(late.days[over.any(axis=0)][0]) - 1) if over.any() else None
 

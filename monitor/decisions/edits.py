@@ -1,7 +1,7 @@
 """Evidence with rows added or changed. The real evidence is never touched."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from riskmon.monitor.common.arrays import Flags, Ints, Texts
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.evidence.kinds import KINDS
+from riskmon.monitor.evidence.outages import Outages
 from riskmon.monitor.evidence.rows import frame
 from riskmon.monitor.results.snapshot import Results
 
@@ -22,6 +23,7 @@ class Edit:
         self._cells: dict[str, dict[str, np.ndarray]] = {}
         self._touched: dict[str, list[Ints]] = defaultdict(list)
         self.put_off: dict[int, float] = {}
+        self.approvals = list(evidence.approvals)
 
     def change(self, kind: str, rows: Flags, **cells: str | Texts) -> None:
         """Set cells, in standard text, of some of the original rows."""
@@ -31,6 +33,13 @@ class Edit:
             for name, text in cells.items():
                 columns[name] = columns[name].copy()
                 columns[name][np.flatnonzero(rows)] = text
+
+    def end_outage(self, outages: Outages, outage: int, moment: float) -> None:
+        kind = KINDS[outages.kind[outage]]
+        assert kind.outage
+        own = np.arange(len(self._evidence.records[kind.name])) == outages.row[outage]
+        end = self._evidence.calendar.text(max(moment, outages.start[outage]))
+        self.change(kind.name, own, **{kind.outage.end: end})
 
     def add(self, kind: str, rows: Sequence[Mapping[str, str]]) -> None:
         if rows:
@@ -44,7 +53,7 @@ class Edit:
     def evidence(self) -> Evidence:
         touched = {kind: np.unique(np.concatenate(rows)) for kind, rows in self._touched.items()}
         edited = self._evidence.with_rows({kind: frame(columns) for kind, columns in self._cells.items()}, touched)
-        edited.put_off |= self.put_off
+        edited.put_off, edited.approvals = edited.put_off | self.put_off, self.approvals
         return edited
 
     def _columns(self, kind: str) -> dict[str, np.ndarray]:
@@ -52,6 +61,14 @@ class Edit:
             rows: pd.DataFrame = self._evidence.records[kind].rows
             self._cells[kind] = {name: rows[name].to_numpy() for name in (*KINDS[kind].names, "file", "line")}
         return self._cells[kind]
+
+
+def back_in_service(evidence: Evidence, outages: Outages, which: Iterable[int], moment: float) -> Evidence:
+    """The evidence with some of its outages, given by their positions, ended at a moment."""
+    edit = Edit(evidence)
+    for outage in which:
+        edit.end_outage(outages, outage, moment)
+    return edit.evidence()
 
 
 def as_known(results: Results) -> Evidence:

@@ -94,6 +94,12 @@ class Facts:
             what = "failed" if outages.failed[k] else "taken out of service"
             text = f"{name} {what if is_out[k] else 'back in service'}"
             self._enter("outage", part, text, self._refs(outages.kind[k], [outages.row[k]]), is_out[k])
+        for cover in self._history.covers:
+            held, holds = map(cover.holds, self._moments)
+            if held != holds and cover.measure and was[at := cover.outage] and is_out[at]:
+                part, name = self._subject(outages.subject[at])
+                text = f"{name}: the measure {cover.measure} {'was approved' if holds else 'expired'}"
+                self._enter("outage", part, text, self._refs(outages.kind[at], [outages.row[at]]), held)
 
     def _late_work(self) -> None:
         late = self._history.late_work
@@ -186,17 +192,15 @@ class Facts:
             self._facts[key].append(Fact(text, self._refs("incidents", [row]), bool(counts[row])))
 
     def _activities(self) -> None:
-        rows, activity, start, end = self._history.activities
-        was, is_on = ((start <= moment) & (moment < end) for moment in self._moments)
-        names = [each.name or id_ for id_, each in self._model.site.activities.items()]
-        for k in np.flatnonzero(was != is_on):
-            fact = Fact(
-                f"{names[activity[k]]} {'began' if is_on[k] else 'ended'}",
-                self._refs("activities", [rows[k]]),
-                bool(is_on[k]),
-            )
-            for row in self._model.raises[activity[k]]:
-                self._facts["activity", row].append(fact)
+        spells, model = self._history.activities, self._model
+        names = [each.name or id_ for id_, each in model.site.activities.items()]
+        for holds, inputs, raises in ((spells.at, model.raises, True), (spells.stopping, model.stops, False)):
+            was, is_on = map(holds, self._moments)
+            for k in np.flatnonzero(was != is_on):
+                text = f"{names[spells.activity[k]]} {'began' if is_on[k] else 'ended'}"
+                fact = Fact(text, self._refs("activities", [spells.row[k]]), is_on[k] == raises)
+                for row in inputs[spells.activity[k]]:
+                    self._facts["activity", row].append(fact)
 
     def _walls(self) -> None:
         for part in self._model.structure.walls:

@@ -1,7 +1,7 @@
 """What is coming: if nothing is done, and if planned work is done on time."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, datetime
 from functools import cache, cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.decisions.clashes import clashes
 from riskmon.monitor.decisions.edits import Edit, as_known
+from riskmon.monitor.decisions.restarts import Restart, restarts
 from riskmon.monitor.decisions.why import Why, explain_change, why_document
 from riskmon.monitor.evidence.calendar import NEVER
 from riskmon.monitor.evidence.evidence import Evidence
@@ -22,12 +23,12 @@ from riskmon.monitor.results.record import last_test
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.risk.box_importance import box_importance
 from riskmon.monitor.risk.learning import failure_factors
-from riskmon.monitor.risk.limits import level
 from riskmon.monitor.risk.timeline import Timeline
 from riskmon.monitor.risk.uncertainty import band
 from riskmon.monitor.site.vocabulary import LEVELS
 
 DEFAULT_DAYS, MOST_DAYS = 90, 1830
+COURSES = ("nothing_done", "as_planned")
 _MOST_MONITORS = 5
 
 
@@ -38,19 +39,20 @@ class Outlook:
         self._results, self._model, history = results, results.model, results.now.history
         future = History(evidence, evidence.calendar.end_of(last_day))
         self.timeline = Timeline(self._model, future, history.today, results.now.timeline.management.checkpoint)
-        whole = self.timeline.series(self._model.layout.risk)
-        ahead = slice(int(np.searchsorted(whole.moments, history.moment, side="right")) - 1, None)
-        self.series = replace(
-            whole, moments=whole.moments[ahead], days=whole.days[ahead], values=whole.values[:, ahead]
-        )
+        criteria = [each.criterion for each in results.standings.values()]
+        self.series = self.timeline.of_criteria(criteria).since(history.moment)  # operating risk comes first
+        self.courses = self.series.courses(criteria)
         self.dates = [date.fromordinal(day) for day in self.series.distinct_days.tolist()]
+
+    def first_moments(self, key: str) -> dict[str, float]:
+        """When a criterion first reaches each limit that it does, even briefly: now, if it is over it already."""
+        course = self.courses[key]
+        moments = {name: course.moments[course.levels >= LEVELS.index(name)] for name in course.criterion.limits}
+        return {name: max(float(each[0]), self._results.moment) for name, each in moments.items() if len(each)}
 
     @cached_property
     def _first_moments(self) -> dict[str, float]:
-        """When each limit that is reached is first reached, even briefly: now, if risk is over it already."""
-        levels = level(self.series.values[0], self._model.limits)
-        moments = {name: self.series.moments[levels >= LEVELS.index(name)] for name in self._model.limits}
-        return {name: max(float(each[0]), self._results.moment) for name, each in moments.items() if len(each)}
+        return self.first_moments("")
 
     @cached_property
     def reaches(self) -> dict[str, date | None]:
@@ -89,7 +91,24 @@ class Forecast:
 
     @cached_property
     def clashes(self) -> pd.DataFrame:
-        return clashes(self.results, self.as_planned.timeline.history, self.as_planned.series)
+        return clashes(self.results, self.as_planned.timeline.history, self.as_planned.courses[""])
+
+    @cached_property
+    def other_limits(self) -> list[dict[str, Any]]:
+        """Each limit, other than on operating risk, that is not reached now and will be. The earliest come first."""
+        found, results = [], self.results
+        for key, now in list(results.standings.items())[1:]:
+            firsts = [each.first_moments(key) for each in (self.nothing_done, self.as_planned)]
+            for name in LEVELS[LEVELS.index(now.status) + 1 :]:
+                if times := [each[name] for each in firsts if name in each]:
+                    when = (results.calendar.local(each[name]) if name in each else None for each in firsts)
+                    row = {"key": key, "name": now.criterion.name, "level": name}
+                    found.append((min(times), row | dict(zip(COURSES, when, strict=True))))
+        return [row for _, row in sorted(found, key=lambda pair: pair[0])]
+
+    @cached_property
+    def restarts(self) -> list[Restart]:
+        return restarts(self.results, self.nothing_done.timeline.history)
 
     @cached_property
     def tests_due(self) -> pd.DataFrame:
@@ -139,8 +158,28 @@ def forecast(results: Results, days: int = DEFAULT_DAYS) -> Forecast:
     if not 1 <= days <= MOST_DAYS:
         raise refusal(f"a forecast runs for 1 to {MOST_DAYS:,} days, and not for {days}.")
     known, last_day = as_known(results), results.now.history.today + days
-    planned = _as_planned(results, known, last_day)
+    planned = _as_planned(results, back_when_approved(known, results.moment, last_day), last_day)
     return Forecast(results, days, Outlook(results, known, last_day), Outlook(results, planned, last_day))
+
+
+def when_reached(instant: datetime | None) -> str:
+    return wording.instant(instant) if instant else "not reached"
+
+
+def back_when_approved(known: Evidence, after: float, last_day: int, but: str = "") -> Evidence:
+    """The evidence if each assessed outage ends by the expiry of its approval, where that comes `after` a moment.
+
+    `but` names a target whose outages are left as they are.
+    """
+    if not known.approvals and known.records["impairments"].is_one_of("expires", "").all():
+        return known
+    history, edit = History(known, known.calendar.end_of(last_day)), Edit(known)
+    spared = known.subjects_of(but)
+    last = {cover.outage: cover.expires for cover in sorted(history.covers, key=lambda cover: cover.expires)}
+    for outage, expires in last.items():
+        if after < expires < history.outages.end[outage] and history.outages.subject[outage] not in spared:
+            edit.end_outage(history.outages, outage, expires)
+    return edit.evidence()
 
 
 def _as_planned(results: Results, known: Evidence, last_day: int) -> Evidence:
@@ -188,17 +227,18 @@ def forecast_document(answer: Forecast) -> dict[str, Any]:
             "causes": {name: why_document(each)["causes"] for name, each in outlook.causes.items()},
         }
 
-    overlaps = answer.clashes.to_dict("records")
     monitors = answer.corrosion_monitors.rename(columns={"later_elasticity": "elasticity"}).reset_index()
     return {
         "nothing_done": course(answer.nothing_done),
         "as_planned": course(answer.as_planned),
-        "clashes": [each | {"start": each["start"].isoformat(), "end": each["end"].isoformat()} for each in overlaps],
+        "clashes": _with_iso_dates(answer.clashes.to_dict("records")),
         "corrosion_monitors": monitors.to_dict("records"),
-        "tests_due": _with_iso_dates(answer.tests_due),
-        "failures_leaving": _with_iso_dates(answer.failures_leaving),
+        "other_limits": _with_iso_dates(answer.other_limits),
+        "restarts": [each.document for each in answer.restarts],
+        "tests_due": _with_iso_dates(answer.tests_due.to_dict("records")),
+        "failures_leaving": _with_iso_dates(answer.failures_leaving.to_dict("records")),
     }
 
 
-def _with_iso_dates(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    return table.map(lambda cell: cell.isoformat() if isinstance(cell, date) else cell).to_dict("records")
+def _with_iso_dates(rows: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+    return [{key: cell.isoformat() if isinstance(cell, date) else cell for key, cell in row.items()} for row in rows]

@@ -17,7 +17,7 @@ _OWNED = {
     "overdue": ("audit_overdue", "work_overdue"),
     "outage": ("out", "failed"),
     "incidents": ("incidents",),
-    "activity": ("active",),
+    "activity": ("active", "stopping"),
     "management": (),
     "corrosion": ("walls",),
     "record": ("trials",),
@@ -31,7 +31,7 @@ _FIRST_NODES = 32
 def split_change(model: Model, conditions: Conditions, quality: Array) -> tuple[float, float, Array]:
     """Risk before and after, and the change [input, cause], for the conditions at two moments."""
     # Each cause doubles the work, and one that the site does not have alters no other's share.
-    idle = {"corrosion": not conditions.walls, "activity": not conditions.active.any()}
+    idle = {"corrosion": not conditions.walls, "activity": not (conditions.active.any() or conditions.stopping.any())}
     idle |= {"record": not len(conditions.trials.parts), "demands": not len(conditions.demands.parts)}
     acting = [number for number, cause in enumerate(CAUSES) if not idle.get(cause)]
     count = len(acting)

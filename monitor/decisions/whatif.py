@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import finite
@@ -13,11 +14,12 @@ from riskmon.monitor.decisions.deferral import HORIZON, Deferral
 from riskmon.monitor.decisions.edits import Edit, as_known
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
-from riskmon.monitor.results.scenarios import scenario_name
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.results.summary import summary
 from riskmon.monitor.risk.allowance import Allowance, allowance, budgeted, days_within_budget
-from riskmon.monitor.risk.limits import level, status
+from riskmon.monitor.risk.criteria import Standing, scenario_name
+from riskmon.monitor.risk.limits import level
+from riskmon.monitor.risk.rankings import rank_barriers
 from riskmon.monitor.risk.timeline import Timeline
 from riskmon.monitor.site.units import DAYS_A_YEAR, SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS
@@ -25,6 +27,24 @@ from riskmon.monitor.site.vocabulary import LEVELS
 _MOST_PROTECTED, _MOST_SCENARIOS = 10, 3
 _ROUNDING = 1e-12
 _NO_OTHER_CHANGE = Changes().model_dump(exclude={"defer", "hours"})
+
+
+class Reliance(NamedTuple):
+    """A barrier that must not be touched, and how the site would stand if it too were out."""
+
+    id: str
+    risk_if_failed: float
+    status: str
+
+
+def levels_if_failed(results: Results) -> "pd.Series[int]":
+    """For each barrier, the position in LEVELS of the status that operating risk would have if it were out."""
+    risk, now = results.barriers["risk_if_failed"], results.now
+    levels = level(risk.to_numpy(), results.standings[""].limits)
+    if now.unraised is not now:
+        unraised = rank_barriers(now.unraised)["risk_if_failed"][risk.index]
+        levels = np.maximum(levels, level(unraised.to_numpy(), results.model.limits))
+    return pd.Series(levels, risk.index)
 
 
 @dataclass(frozen=True)
@@ -38,7 +58,7 @@ class WhatIf:
     defer_until: date | None  # the last day to which the deferred tests can be put off, if there is one
     hours: float
     extra_risk: float  # operating risk times years, over those hours
-    peak: float  # the highest risk within those hours, and when it is reached
+    peak: Standing  # the worst of operating risk within those hours, and when it is reached
     peak_at: float
     notes: list[str]
 
@@ -50,9 +70,9 @@ class WhatIf:
     @property
     def allowance(self) -> Allowance:
         model = self.before.model
-        after, before, without = (each.now.outputs[budgeted(model)] for each in (self.after, self.before, self.without))
+        before, without = (each.now.outputs[budgeted(model)] for each in (self.before, self.without))
         spent = self.under_way / SECONDS_A_DAY / np.maximum(days_within_budget(model, before, without), _ROUNDING)
-        return allowance(model, after, without, spent)
+        return allowance(self.after.now, without, spent)
 
     @property
     def only_defers(self) -> bool:
@@ -68,7 +88,7 @@ class WhatIf:
         return max(self.before.calendar.end_of(self.defer_until.toordinal()) - self.before.moment, 0) / 3600
 
     @property
-    def do_not_touch(self) -> list[tuple[str, float]]:
+    def do_not_touch(self) -> list[Reliance]:
         """Barriers whose loss as well would reach a further limit, where the change has made that loss worse.
 
         Any other barrier whose loss would be as bad as one of those is listed with them.
@@ -77,13 +97,13 @@ class WhatIf:
             return []
         after, limits = self.after.barriers["risk_if_failed"], self.after.model.limits
         before = self.without.barriers["risk_if_failed"][after.index]
-        levels = level(after.to_numpy(), limits)
+        levels = levels_if_failed(self.after)
         carries_more = after - self.after.now.risk > 1.01 * (before - self.without.now.risk)
-        worse = carries_more | (levels > level(before.to_numpy(), limits))
+        worse = carries_more | (levels > levels_if_failed(self.without)[after.index])
         matters = (levels > LEVELS.index(self.after.now.status)) | (levels == LEVELS.index(list(limits)[-1]))
         mildest = after[worse & matters & (after > self.after.now.risk)].min()
         chosen = after[after >= mildest].nlargest(_MOST_PROTECTED)
-        return [(str(id_), float(risk)) for id_, risk in chosen.items()]
+        return [Reliance(str(id_), float(risk), LEVELS[levels[str(id_)]]) for id_, risk in chosen.items()]
 
     @property
     def unprotected(self) -> list[tuple[str, str]]:
@@ -103,8 +123,11 @@ class WhatIf:
         found += [f"{each.told} ({each.status})." for each in worse[:_MOST_SCENARIOS]]
         if others := worse[_MOST_SCENARIOS:]:
             found.append(f"{wording.count(len(others), 'more scenario')} would also reach a limit.")
-        if LEVELS.index(then := status(self.peak, model.limits)) > LEVELS.index(self.after.now.status):
-            peak, when = wording.multiple(self.peak, model.baseline), wording.instant(calendar.local(self.peak_at))
+        if LEVELS.index(then := self.peak.status) > LEVELS.index(self.after.now.status):
+            peak, when = (
+                wording.multiple(self.peak.value, model.baseline),
+                wording.instant(calendar.local(self.peak_at)),
+            )
             found.append(f"With what else is planned or falls due, risk reaches {peak} ({then}) on {when}.")
         outlasts = (self.allowance.set_by or self.under_way) and self.hours > 24 * self.allowance.days > 0
         if not self.only_defers and (self.extra_days > model.site.defaults.outage_budget or outlasts):
@@ -148,7 +171,7 @@ def what_if(results: Results, changes: Changes) -> WhatIf:
 
 class _Course(NamedTuple):
     accrued: float  # the integral of risk, in years
-    peak: float
+    peak: Standing
     peak_at: float
 
 
@@ -156,17 +179,16 @@ def _ahead(results: Results, evidence: Evidence, end: float) -> _Course:
     """The risk that accrues, and its peak, from the results' moment to `end`, with whatever is planned."""
     start = results.now.history
     timeline = Timeline(results.model, History(evidence, end), start.today, results.now.timeline.management.checkpoint)
-    series = timeline.series(results.model.layout.risk)
+    series = timeline.of_criteria([results.model.operating_risk])
     seconds = np.diff(np.clip(np.append(series.moments, end), start.moment, end))
     risk = np.where(seconds > 0, series.values[0], 0)
     accrued = float(risk @ seconds) / SECONDS_A_DAY / DAYS_A_YEAR
-    return _Course(accrued, float(risk.max()), float(series.moments[risk.argmax()]))
+    return _Course(accrued, *series.courses([results.model.operating_risk])[""].worst(start.moment, end))
 
 
 def what_if_document(snapshot: Snapshot, changes: Changes) -> dict[str, Any]:
     answer = what_if(snapshot.results, changes)
     document = summary(replace(snapshot, results=answer.after))
-    limits = answer.after.model.limits
     return document | {
         "before": answer.before.now.risk,
         "hours": answer.hours,
@@ -174,9 +196,7 @@ def what_if_document(snapshot: Snapshot, changes: Changes) -> dict[str, Any]:
         "allowed_outage_hours": answer.allowed_outage_hours,
         "allowed_outage_set_by": (key := answer.allowance.set_by) and key._asdict(),
         "defer_until": answer.defer_until and answer.defer_until.isoformat(),
-        "do_not_touch": [
-            {"id": id_, "risk_if_failed": risk, "status": status(risk, limits)} for id_, risk in answer.do_not_touch
-        ],
+        "do_not_touch": [each._asdict() for each in answer.do_not_touch],
         "unprotected_threats": ["/".join(key) for key in answer.unprotected],
         "warnings": answer.warnings + document["warnings"],
     }

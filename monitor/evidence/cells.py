@@ -21,6 +21,12 @@ _NOTHING = {"", "-", "--", "–", "—", "null", "(null)", "\\n"}
 _NO_DATE = re.compile(r"n/?a|none|na[nt]|tb[cd]|open|[-0./: ]+", re.IGNORECASE)
 # Placeholders, spreadsheet errors and numbers that Excel has rounded: different rows would share them.
 _NO_ID = re.compile(r"[-–—?.0]+|#?n/?a|\(?null\)?|\\n|none|nan|tb[acd]|#[a-z/0]+[!?]|\d[.,]\d+e\+\d+|\{\.\.\.\}", re.I)
+# What registers hold in place of a name until someone has approved, or when nobody will.
+_NOT_APPROVED = re.compile(
+    r"\W*(no|not|nobody|nil|false|none|pending|awaiting|waiting|requested|submitted|draft|open|unknown|unapproved"
+    r"|rejected|refused|declined|denied|withdrawn|revoked|cancell?ed|expired|to be|tb[acd])\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -133,8 +139,14 @@ def _number(text: str, notation: Notation) -> str:
     return f"{float(digits):.15g}"
 
 
+def _approver(text: str, _: Notation) -> str:
+    return "" if _NO_ID.fullmatch(text) or _NOT_APPROVED.match(text) else text
+
+
 FREE_TEXT = Cell("free text", lambda text, _: text)  # kept exactly as it is written
 NAME = Cell("name", lambda text, _: text)  # of something in the site file
+APPROVER = Cell("name", _approver)
+FACTOR = Cell("number", _weight)
 DAY = Cell("day", _date)  # any time of day is ignored
 START = Cell("start", _date)  # a date alone starts at midnight
 END = Cell("end", _date)  # a date alone lasts through its day

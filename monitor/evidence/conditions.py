@@ -8,6 +8,7 @@ import numpy as np
 from riskmon.monitor.common.arrays import Array, Flags, Ints
 from riskmon.monitor.evidence.counted import dated
 from riskmon.monitor.evidence.history import History
+from riskmon.monitor.evidence.records import ranges
 from riskmon.monitor.evidence.trials import Tally
 from riskmon.monitor.evidence.walls import wall_gaps
 from riskmon.monitor.site.structure import Structure
@@ -18,7 +19,7 @@ class Items:
     """Those items of a barrier with a population that were overdue or out at some time."""
 
     overdue: Array  # [item, day]
-    out: Flags  # [item, moment]
+    out: Array  # [item, moment], as for a part
     unseen: Ints | None = None  # [day]. If given, the last row stands for this many items that were never inspected
 
     def at(self, days: Ints, moments: Ints) -> "Items":
@@ -33,11 +34,12 @@ class Conditions:
     score: Array  # [part, day]
     audit_overdue: Array  # [part, day]
     work_overdue: Array  # [part, day]: by its open inspections, or by its clock
-    out: Flags  # [part, moment]
+    out: Array  # [part, moment]: 0 in service and 1 out, or 1 / rrf of a compensating measure
     failed: Flags  # [member of a common-cause group, moment]: it or an item of it, as against impaired
     items: dict[int, Items]
     incidents: Array  # [threat, day]: tier 1 and 2, within the window
-    active: Flags  # [activity, moment]
+    active: Array  # [activity, moment]: the largest factor of its rows, or 0
+    stopping: Flags  # [activity, moment]: whether its units are taken to be stopped
     walls: dict[int, Array]  # by part: the gaps between its inspections [gap, day]
     trials: Tally  # of the parts that have ever failed. Format 1 has none
     demands: Tally  # of the parts that have ever been called on
@@ -55,6 +57,7 @@ class Conditions:
             items={part: each.at(days, moments) for part, each in self.items.items()},
             incidents=self.incidents[:, days],
             active=self.active[:, moments],
+            stopping=self.stopping[:, moments],
             walls={part: gaps[:, days] for part, gaps in self.walls.items()},
             trials=self.trials.at(days),
             demands=self.demands.at(days),
@@ -66,10 +69,11 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
     span, day_of_moment = np.unique(days, return_inverse=True)
     site, outages, part_count = history.evidence.site, history.outages, len(structure.parts)
     late_subjects, due, done = _late(history, span)
-    is_out = (outages.start <= moments[-1]) & (outages.end > moments[0])
+    _, start, end, _ = history.outage_pieces
+    outage, start, end, floor = (each[(start <= moments[-1]) & (end > moments[0])] for each in history.outage_pieces)
 
     # Each part has a row. An item has its own only where its barrier has a population: else it is the barrier.
-    subjects = np.concatenate([late_subjects, outages.subject[is_out]])
+    subjects = np.concatenate([late_subjects, outages.subject[outage]])
     owner_of = np.append(history.evidence.part_of_subject, np.arange(part_count))
     owners = owner_of[subjects]
     apart = (subjects >= part_count) & (structure.population[owners] > 1)
@@ -79,12 +83,12 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
     row_count = part_count + len(item_subjects)
 
     overdue = _days_overdue(late_rows, due, done, row_count, span)
-    first, after = np.searchsorted(moments, [outages.start[is_out], outages.end[is_out]])
-    out = covering(out_rows, first, after, (row_count, len(moments))) > 0
+    first, after = np.searchsorted(moments, [start, end])
+    out = _highest(out_rows, first, after, floor, (row_count, len(moments)))
     member = np.full(part_count, -1)
     member[structure.members] = np.arange(len(structure.members))
     out_members = member[owners[len(due) :]]
-    found = (out_members >= 0) & outages.failed[is_out]
+    found = (out_members >= 0) & outages.failed[outage]
     failed = covering(out_members[found], first[found], after[found], (len(structure.members), len(moments))) > 0
     score, audit_overdue = own_audits(history, structure, span)
     _pass_down(structure, score, audit_overdue, overdue[:part_count])
@@ -95,8 +99,8 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
         has_unseen = item_subjects[own[-1]] == unseen_subject(history, part)
         unseen = history.clocks.unseen(part, structure.population[part], span) if has_unseen else None
         items[part] = Items(overdue[part_count + own], out[part_count + own], unseen)
-    _, activity, *interval = history.activities
-    first, after = np.searchsorted(moments, interval)
+    activities, by_activity = history.activities, (len(site.activities), len(moments))
+    first, after, restart = np.searchsorted(moments, [activities.start, activities.end, activities.restart])
     trials, nothing = history.trials, Tally(np.zeros(0, np.int64), np.zeros((0, 0, 0, len(span)), np.int64))
     return Conditions(
         day_of_moment=day_of_moment,
@@ -107,7 +111,8 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
         failed=failed,
         items=items,
         incidents=_incidents(history, len(structure.threat_groups), span),
-        active=covering(activity, first, after, (len(site.activities), len(moments))) > 0,
+        active=_highest(activities.activity, first, after, activities.factor, by_activity),
+        stopping=covering(activities.activity, first, restart, by_activity) > 0,
         walls={part: wall_gaps(history, part, w.installed.toordinal(), span) for part, w in structure.walls.items()},
         trials=trials.tally(trials.failed_parts, span) if site.learns else nothing,
         demands=trials.demand_tally(trials.demanded_parts, span) if site.learns else nothing,
@@ -147,6 +152,15 @@ def covering(rows: Ints, first: Ints, after: Ints, shape: tuple[int, int]) -> np
     np.add.at(changes.ravel(), rows * width + first, np.int32(1))
     np.add.at(changes.ravel(), ends, np.int32(-1))
     return np.cumsum(changes[:, :-1], axis=1, dtype=np.int32)
+
+
+def _highest(rows: Ints, first: Ints, after: Ints, values: Array, shape: tuple[int, int]) -> Array:
+    """The highest value among the intervals [first, after) that cover each column of each row, or 0."""
+    ones = values == 1  # nearly all are, and counting them is quicker
+    highest = (covering(rows[ones], first[ones], after[ones], shape) > 0).astype(float)
+    which, column = ranges(first, np.where(ones, first, np.maximum(after, first)))
+    np.maximum.at(highest, (rows[which], column), values[which])
+    return highest
 
 
 def _days_overdue(rows: Ints, due: Array, done: Ints, row_count: int, span: Ints) -> Array:

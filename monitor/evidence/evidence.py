@@ -1,6 +1,6 @@
 """Rows in standard text to records, as they apply to one site."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from riskmon.monitor.common.arrays import Flags, Ints
+from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.evidence.cells import DAY, END, START, each_distinct
 from riskmon.monitor.evidence.kinds import KINDS
@@ -25,8 +26,8 @@ _OF_NO_ROWS: dict[str, Records] = {}
 class Evidence:
     """All that the feeds hold, as it applies to one site."""
 
-    def __init__(self, site: Site, rows: Mapping[str, pd.DataFrame]) -> None:
-        self.site = site
+    def __init__(self, site: Site, rows: Mapping[str, pd.DataFrame], approvals: Sequence[Approval] = ()) -> None:
+        self.site, self.approvals = site, approvals
         self.calendar = Calendar(site.timezone)
         self.matcher = Matcher(site)
         self.put_off: dict[int, float] = {}  # by part: the days that a what-if adds to a wall's time uninspected
@@ -46,6 +47,13 @@ class Evidence:
         other.site = site
         return other
 
+    def subjects_of(self, target: str) -> list[int]:
+        """The subjects that an id or a tag names, among those that rows are about. One that is ambiguous names none."""
+        try:
+            return [each for each in self.matcher.copy().subjects(target) if each < len(self.part_of_subject)]
+        except ValueError:
+            return []
+
     def in_use(self, kind: str) -> Flags:
         """The rows of a kind that are neither rejected nor cancelled, whatever their dates."""
         return self.records[kind].usable & KINDS[kind].in_use(self.records[kind])
@@ -54,7 +62,7 @@ class Evidence:
         """The same evidence, but for the rows of these kinds. `touched` can say which alone are changed or new."""
         other = Evidence.__new__(Evidence)
         other.site, other.calendar, other.matcher = self.site, self.calendar, self.matcher.copy()
-        other.records, other.put_off = dict(self.records), dict(self.put_off)
+        other.records, other.put_off, other.approvals = dict(self.records), dict(self.put_off), self.approvals
         for kind, each in rows.items():
             if touched is None:
                 other.records[kind] = other._interpret(kind, each)
@@ -90,6 +98,7 @@ class Evidence:
                 records.instants[name] = each_distinct(texts, self.calendar.start_in, float)
             if holds is END:
                 records.instants[name] = each_distinct(texts, self.calendar.end_in, float)
+            if holds is END and not kind.columns[name].earns_credit:
                 # A date alone ends at the next midnight, so equal instants can mean that it is the day before.
                 date_alone = each_distinct(texts, lambda text: len(text) == len("2025-01-31"), bool)
                 start = records.instants[kind.timing.column]

@@ -1,13 +1,16 @@
 """What had happened to each part by a given moment. Evidence dated later is left out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Ints
 from riskmon.monitor.evidence.clocks import find_clocks
 from riskmon.monitor.evidence.counted import Counted
+from riskmon.monitor.evidence.covers import find_covers, in_pieces
 from riskmon.monitor.evidence.evidence import Evidence
+from riskmon.monitor.evidence.modes import find_activities
 from riskmon.monitor.evidence.outages import find_outages
 from riskmon.monitor.evidence.scores import audit_scores
 from riskmon.monitor.evidence.trials import Trials
@@ -27,7 +30,9 @@ class History(Counted):
     def __init__(self, evidence: Evidence, moment: float) -> None:
         super().__init__(evidence, moment)
         self.scores, self.outages, self.clocks = audit_scores(self), find_outages(self), find_clocks(self)
-        self.late_work = self._late_work()
+        self.late_work, self.activities = self._late_work(), find_activities(self)
+        self.covers = find_covers(evidence, self.outages)
+        self.outage_pieces = in_pieces(self.outages, self.covers)
         self.trials = Trials(self, self.outages)
 
     def latest_audits(self, day: int) -> tuple[Array, Ints]:
@@ -38,17 +43,10 @@ class History(Counted):
         score[part], when[part] = self.scores.score[known], self.scores.day[known]
         return score, when
 
-    @property
-    def activities(self) -> tuple[Ints, Ints, Array, Array]:
-        """The row, activity, start and end of each that has begun."""
-        records = self.evidence.records["activities"]
-        row = np.flatnonzero(self.begun("activities"))
-        return (
-            row,
-            records.numbers["activity"][row].astype(np.int64),
-            records.instants["start"][row],
-            records.instants["end"][row],
-        )
+    @cached_property
+    def changes(self) -> Array:
+        """The instants at which an outage, its cover or an activity starts or ends."""
+        return np.concatenate([*self.outage_pieces[1:3], self.activities.changes])
 
     def _late_work(self) -> LateWork:
         inspections = self.evidence.records["inspections"]

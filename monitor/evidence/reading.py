@@ -37,7 +37,7 @@ from riskmon.monitor.evidence.kinds.declaration import Column, Kind
 from riskmon.monitor.evidence.rows import Reading, Rejection, frame
 from riskmon.monitor.evidence.status import apply_status
 from riskmon.monitor.site.feeds import Feed
-from riskmon.monitor.site.schema import Site
+from riskmon.monitor.site.schema import FORMATS, Site
 from riskmon.monitor.site.vocabulary import fold, fold_word
 
 _LONGEST_SHOWN = 1000
@@ -75,12 +75,12 @@ def expectation(site: Site | None, feed: Feed) -> Expected:
     return Expected(score, len(needed), words, feed.sheet, feed.encoding, feed.records)
 
 
-def read_table(table: Table, feed: Feed, file: str) -> Reading:
+def read_table(table: Table, feed: Feed, file: str, site_format: str = FORMATS[-1]) -> Reading:
     if not table.header and not table.rows:  # an empty JSON list names no columns
         return Reading(no_rows(feed.kind), notes=[f"{file}: {note}" for note in table.notes])
     kind = KINDS[feed.kind]
     table = kind.reshape(table, feed) if kind.reshape else table
-    positions = _positions(table, feed)
+    positions = _positions(table, feed, kind.names_in(int(site_format)))
     _refuse_rows_above_header(table, positions, kind)
     causes = _misshapen(table, positions, kind)
     shortest = min(map(len, table.rows), default=0)
@@ -102,10 +102,14 @@ def read_table(table: Table, feed: Feed, file: str) -> Reading:
     seconds = {name: source(_find(table, pair[1])[0]) for name, pair in feed.columns.items() if len(pair) == 2}
     notation = _notation(cells, causes == "", table, feed)
     for name, column in kind.columns.items():
+        faults = blank.copy() if column.earns_credit else causes
         if column.holds is not FREE_TEXT:
-            cells[name] = _standardised(name, column, cells[name], notation, causes)
+            cells[name] = _standardised(name, column, cells[name], notation, faults)
         if name in seconds and column.holds.is_date:
-            add_times(name, cells[name], seconds[name], causes)
+            add_times(name, cells[name], seconds[name], faults)
+        if column.earns_credit and len(bad := np.flatnonzero(kept & (faults != ""))):
+            cells[name][bad] = ""
+            notes.append(f"line {table.lines[bad[0]]}: {faults[bad[0]]} It is taken as blank ({len(bad):,} in all).")
         if column.required:
             causes[(cells[name] == "") & (causes == "")] = f"{name} is blank. Fill it in."
     if "id" in positions:
@@ -150,7 +154,7 @@ def _find(table: Table, header: str) -> list[int]:
     return found
 
 
-def _positions(table: Table, feed: Feed) -> dict[str, int]:
+def _positions(table: Table, feed: Feed, names: Sequence[str]) -> dict[str, int]:
     if missing := [header for header in _needed_headers(feed) if not _find(table, header)]:
         present = [cell[:40] for cell in table.header if cell]
         nearest = suggestion(missing[0], present)
@@ -160,7 +164,7 @@ def _positions(table: Table, feed: Feed) -> dict[str, int]:
             table.header_line,
         )
     taken = {fold_word(header) for headers in feed.columns.values() for header in headers}
-    headers = {name: name for name in KINDS[feed.kind].names if name not in taken and name not in feed.columns}
+    headers = {name: name for name in names if name not in taken and name not in feed.columns}
     headers |= {name: named[0] for name, named in feed.columns.items() if named}
     return {name: found[0] for name, header in headers.items() if (found := _find(table, header))}
 

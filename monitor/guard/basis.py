@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 
 import pandas as pd
 
+from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.guard.rows import rows_undone
 from riskmon.monitor.guard.site_data import files_of, put, site_data
@@ -24,6 +25,7 @@ class Basis:
     feeds: Sequence[FeedState]
     moment: float
     dropped: Mapping[int, FeedState] = field(default_factory=dict)  # feeds that have left the site file, by id
+    approvals: Sequence[Approval] = ()
     like: "Basis | None" = None  # one that differs only in some rows, and so lends the rest of its evidence
 
     @cached_property
@@ -32,7 +34,7 @@ class Basis:
         if self.like:
             kinds = {new.feed.kind for new, old in zip(self.feeds, self.like.feeds, strict=True) if new is not old}
         rows: dict[str, pd.DataFrame] = {kind: rows_of_kind(kind, self.feeds) for kind in kinds}
-        return self.like.evidence.with_rows(rows) if self.like else Evidence(self.model.site, rows)
+        return self.like.evidence.with_rows(rows) if self.like else Evidence(self.model.site, rows, self.approvals)
 
     @cached_property
     def results(self) -> Results:

@@ -1,58 +1,28 @@
 """How one reading of a site stands against another: whether it has fallen, and in a way that must be questioned."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
-
-import numpy as np
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.risk.limits import Limits, level
-from riskmon.monitor.site.vocabulary import fold
+from riskmon.monitor.risk.criteria import Criterion
+from riskmon.monitor.site.vocabulary import LEVELS, fold
 
 _ROUNDING = 1e-9
 
 
-class Limited(NamedTuple):
-    """Operating risk, or anything else that can have limits."""
-
-    name: str
-    value: float
-    baseline: float
-    limits: Limits
-
-    @property
-    def level(self) -> int:
-        return int(level(np.array([self.value]), self.limits)[0])
-
-
-def limited(results: Results) -> dict[str, Limited]:
-    """By the keys that changes of status have."""
-    model = results.model
-    found = {"": Limited("operating risk", results.risk, model.baseline, model.limits)}
-    found |= {e.id: Limited(e.name, e.frequency, e.baseline, model.bowtie_limits[e.id]) for e in results.losses}
-    found |= {str(e.key): Limited(e.name, e.frequency, e.baseline, e.limits) for e in results.scenarios}
-    found |= {e.key: Limited(e.name, e.value, e.baseline, e.limits) for e in results.indicators}
-    return {key: each for key, each in found.items() if each.limits}
-
-
-def multiple(results: Results) -> float:
-    return results.risk / results.model.baseline
-
-
 def falls(old: Results, new: Results) -> Iterator[str]:
     """Each way in which a restatement that takes a site from `old` to `new` must be questioned, as a clause."""
-    before, after, least = limited(old), limited(new), 1 - old.site.defaults.questioned_fall
+    before, after, least = old.standings, new.standings, 1 - old.site.defaults.questioned_fall
     for key, each in before.items():
-        if each.level > (after[key].level if key in after else 0):
-            yield f"the status of {each.name} falls"
+        if LEVELS.index(each.status) > LEVELS.index(after[key].status if key in after else "normal"):
+            yield f"the status of {each.criterion.subject if key else 'operating risk'} falls"
     if new.risk < least * old.risk:
         yield f"operating risk falls by {wording.percent(1 - new.risk / old.risk)}"
-    elif multiple(new) < least * multiple(old):
-        yield f"risk against the baseline falls by {wording.percent(1 - multiple(new) / multiple(old))}"
+    elif new.multiple < least * old.multiple:
+        yield f"risk against the baseline falls by {wording.percent(1 - new.multiple / old.multiple)}"
     for key, each in before.items():
-        if key not in after or _is_looser(each, after[key]):
-            yield f"a limit on {each.name} is loosened"
+        if key not in after or _is_looser(each.criterion, after[key].criterion):
+            yield f"a limit on {each.criterion.subject if key else 'operating risk'} is loosened"
     for id_, tag in sorted(_out(old) - _out(new)):
         yield f"an open outage or failure of {tag.upper() or old.site.label(id_)} is removed"
 
@@ -61,12 +31,14 @@ def rises(old: Results, new: Results) -> bool:
     """Whether `new` is worse or stricter than `old` in some way, and no lower in any that matters."""
     if next(falls(old, new), None) or new.risk < old.risk * (1 - _ROUNDING):
         return False
-    before, after = limited(old), limited(new)
-    stricter = any(key not in before or _is_looser(each, before[key]) for key, each in after.items())
-    return stricter or max(new.risk - old.risk * (1 + _ROUNDING), multiple(new) - multiple(old) * (1 + _ROUNDING)) > 0
+    before, after = old.standings, new.standings
+    stricter = any(
+        key not in before or _is_looser(each.criterion, before[key].criterion) for key, each in after.items()
+    )
+    return stricter or max(new.risk - old.risk * (1 + _ROUNDING), new.multiple - old.multiple * (1 + _ROUNDING)) > 0
 
 
-def _is_looser(old: Limited, new: Limited) -> bool:
+def _is_looser(old: Criterion, new: Criterion) -> bool:
     """A limit follows the baseline or stands still as the model changes. One that rises beyond both is loosened."""
     room = max(1, new.baseline / old.baseline if old.baseline else 1) * (1 + _ROUNDING)
     return any(name not in new.limits or new.limits[name] > limit * room for name, limit in old.limits.items())

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from riskmon.monitor.common import wording
+from riskmon.monitor.evidence.approvals import DEFERRAL
+from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.guard.basis import Basis
-from riskmon.monitor.guard.figures import falls, limited, multiple, rises
+from riskmon.monitor.guard.figures import falls, rises
 from riskmon.monitor.guard.keys import always_questioned
-from riskmon.monitor.guard.rows import is_done
+from riskmon.monitor.guard.rows import always_questioned_row, is_done, is_ordinary
 from riskmon.monitor.results.question import Question, Restatement
 from riskmon.monitor.risk.spells import Spell, spells, uncovered
 from riskmon.monitor.site.vocabulary import LEVELS, fold
@@ -48,14 +50,31 @@ def in_use(latest: Basis, restatements: Sequence[Restatement]) -> tuple[Basis, Q
     return confirmed if waiting else latest, question
 
 
+def is_approved_deferral(restatement: Restatement, latest: Basis) -> bool:
+    """Whether it only moves an open order's due date, and no further than someone has approved for its target."""
+    earlier, later = restatement.earlier, restatement.later
+    approved = [each for each in latest.approvals if each.sort == DEFERRAL]
+    if not (approved and restatement.sort == "row" and earlier and later and KINDS[restatement.subject].deferrable):
+        return False
+    if not is_ordinary(KINDS[restatement.subject], earlier | {"due": later["due"]}, later):
+        return False
+    evidence, calendar = latest.evidence, latest.evidence.calendar
+    old, new = (calendar.end_of(calendar.day_in(each["due"])) for each in (earlier, later))
+    allowed = {
+        each for approval in approved if old < new < approval.end for each in evidence.subjects_of(approval.target)
+    }
+    subjects = evidence.subjects_of(later["target"])
+    return bool(subjects) and all(allowed & {each, int(evidence.part_of_subject[each])} for each in subjects)
+
+
 def _without_rises(latest: Basis, standing: Sequence[Restatement], tried: Sequence[Restatement]) -> list[Restatement]:
     """Leave out each row whose restatement raises risk, so that it offsets nothing, and measure the others."""
     rows = [each for each in tried if each.sort == "row"]
     measured = []
     for group in _groups(latest, rows):
         without = latest.undone(group).results
-        if not rises(without, latest.results):
-            effect = (multiple(latest.results) - multiple(without)) / len(group)
+        if not rises(without, latest.results) or any(map(always_questioned_row, group)):
+            effect = (latest.results.multiple - without.multiple) / len(group)
             measured += [replace(each, effect=effect) for each in group]
     left = set(map(id, rows))
     return [each for each in standing if id(each) not in left] + measured
@@ -81,6 +100,7 @@ def _reason(latest: Basis, standing: Sequence[Restatement], announced: Sequence[
     confirmed = latest.undone(standing)
     clauses = [f"the column `{each.subject[1]}` is gone" for each in standing if each.sort == "column"]
     clauses += [always_questioned(each.subject, each.earlier, each.later) for each in standing if each.sort == "key"]
+    clauses += [always_questioned_row(each) for each in standing]
     clauses += falls(confirmed.results, latest.results)
     if not any(clauses) and _erases(latest, confirmed, announced):
         clauses.append("a breach that was announced is erased")
@@ -92,7 +112,7 @@ def _erases(latest: Basis, confirmed: Basis, announced: Sequence[Spell]) -> bool
     """Whether a breach is missing from the latest trend that would be there without the restatements."""
     remaining = spells(latest.results.status_changes) if announced else []
     for spell in uncovered(announced, remaining)[-_MOST_BREACHES:]:
-        then = limited(confirmed.results.at(spell.start)).get(spell.bowtie)
-        if then and then.level >= LEVELS.index(spell.level):
+        then = confirmed.results.at(spell.start).standings.get(spell.bowtie)
+        if then and LEVELS.index(then.status) >= LEVELS.index(spell.level):
             return True
     return False

@@ -8,7 +8,7 @@ from typing import Any
 
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.guard.basis import Basis, compiled
-from riskmon.monitor.guard.figures import multiple, rises
+from riskmon.monitor.guard.figures import rises
 from riskmon.monitor.guard.site_data import FILES, Data, Path, differences, files_of, line_of, listed, put, site_data
 from riskmon.monitor.ingest.folder import SITE_FILE
 from riskmon.monitor.results.question import Restatement
@@ -46,7 +46,7 @@ def restated_keys(confirmed: SiteFiles, latest: Basis, now: float) -> list[Resta
         if then and not always_questioned(*edit) and (_is_ordinary(*edit) or rises(at, then)):
             base, at = _with(base, [edit]), then
         else:
-            rest.append(_restatement(latest.model.files, edit, multiple(then) - multiple(at) if then else 0, now))
+            rest.append(_restatement(latest.model.files, edit, then.multiple - at.multiple if then else 0, now))
     return rest
 
 
@@ -58,6 +58,8 @@ def always_questioned(path: Path, earlier: Any, later: Any) -> str:
         return "nobody is told of alerts any more" if path != ["alerts"] or "recipients" in earlier else ""
     if path[0] == "management" and _credits(path, later):
         return "good audits now earn credit"
+    if path[0] == "activities" and path[2:] == ["routine"] and str(later).lower() in ("true", "yes"):
+        return f"the limits now rise during {path[1]}"
     if len(path) == 3 and path[0] in _PARTS and path[2] in ("renewed", "retired"):
         return f"`{path[2]}` is added to {path[1]}" if set(listed(later)) - set(listed(earlier)) else ""
     return ""
@@ -74,9 +76,15 @@ def _is_ordinary(path: Path, earlier: Any, later: Any) -> bool:
     """Words, whatever weighs nothing in the figure, an added tag, and a new part that no line has yet."""
     is_word = path[-1] in _WORDS and not isinstance(earlier or later, dict) and path[0] != FILES
     is_added_tag = path[-1] == "tags" and all(tag in listed(later) for tag in listed(earlier))
-    is_new_part = path[0] in _PARTS and len(path) <= 2 and earlier is None
+    is_new_part = path[0] in _PARTS and len(path) <= 2 and earlier is None and not _eases(path, later)
     is_unweighed = path[0] in _UNWEIGHED and not always_questioned(path, earlier, later)
     return is_word or is_added_tag or is_new_part or is_unweighed
+
+
+def _eases(path: Path, later: Any) -> bool:
+    """Whether any new activity stops a unit or lifts a limit. Rows that name it may be waiting for that."""
+    added = ([later] if len(path) == 2 else (later or {}).values()) if path[0] == "activities" else []
+    return any(each.keys() & {"stops", "routine"} for each in added)
 
 
 def _with(base: Data, edits: Sequence[Edit]) -> Data:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from riskmon.monitor.common.arrays import Flags
+from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.evidence.cells import among, each_distinct
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.kinds import KINDS
@@ -79,7 +80,7 @@ def restated_rows(site: Site, intake: Intake, standing: Sequence[Restatement], n
     changes += [(None, row) for row in _records(others[again])]
     changes = [(old, new) for old, new in changes if not (new and new["version"] in intake.vouched)]
 
-    changes = [(old, new) for old, new in changes if (old or new) and not _is_ordinary(kind, old, new)]
+    changes = [(old, new) for old, new in changes if (old or new) and not is_ordinary(kind, old, new)]
     matters = _can_matter(site, kind, changes)
     found = [_restatement(intake.after, *pair, now) for pair, can in zip(changes, matters, strict=True) if can]
     still_absent = {each.earlier["version"]: each for each in absent}
@@ -143,12 +144,21 @@ def is_done(restatement: Restatement, evidence: Evidence, now: float) -> bool:
     return fold(earlier["target"]) in map(fold, records.text("target")[since])
 
 
+def always_questioned_row(restatement: Restatement) -> str:
+    """Why a row's restatement is questioned whatever it does today, as a clause, or a blank."""
+    earlier, later = restatement.earlier, restatement.later
+    if restatement.sort != "row" or not (earlier and later and earlier.get("expires") and later["expires"]):
+        return ""
+    old, new = (Calendar("UTC").end_in(each["expires"]) for each in (earlier, later))
+    return f"the permission for {later['target']} expires later" * (new > old)
+
+
 def _is_closing(seen: Row, later: Row | None, intake: Intake) -> bool:
     """Whether a row has left a list of open work. One that left before the feed was such a list is restated."""
     return bool(later and later["origin"] == CLOSED and (not seen["departed_in"] or intake.before.hold))
 
 
-def _is_ordinary(kind: Kind, earlier: Row | None, later: Row | None) -> bool:
+def is_ordinary(kind: Kind, earlier: Row | None, later: Row | None) -> bool:
     if earlier is None or later is None:
         return False
     confirmed = as_confirmed(kind, earlier, later)

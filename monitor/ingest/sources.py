@@ -111,7 +111,8 @@ def read_export(site: Site, feed: Feed, export: Export) -> Reading:
     readings = []
     for content in export.contents:
         try:
-            readings.append(read_table(content.table or to_table(content.data, expected), feed, content.name))
+            table = content.table or to_table(content.data, expected)
+            readings.append(read_table(table, feed, content.name, site.format))
         except SourceError as error:
             raise _unreadable(feed, content.name, error) from None
     reading = merge(site, feed.kind, readings)

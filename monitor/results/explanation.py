@@ -1,5 +1,6 @@
 """Why a site stands where it does, in sentences."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from riskmon.monitor.common.arrays import Flags
 from riskmon.monitor.evidence.trials import TEST_PASSED
 from riskmon.monitor.results.record import NOTABLE, last_test
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.risk.limits import status
+from riskmon.monitor.results.terms import out_now
 from riskmon.monitor.site.vocabulary import BOXES, LEVELS
 
 WHO_ACTS = {
@@ -34,15 +35,19 @@ def headline(results: Results, *, with_peak: bool = True) -> str:
     model, now = results.model, results.now
     level = now.status if now.status != "normal" else next(iter(model.limits))
     side = "under" if now.status == "normal" else "over"
+    routine = [
+        each.name or id_
+        for (id_, each), on in zip(results.site.activities.items(), now.conditions.active, strict=True)
+        if each.routine and on[0]
+    ]
+    during = f" during {wording.some(routine, 2)}" * (not math.isclose(now.thresholds[level], model.limits[level]))
     text = (
         f"Risk is {wording.multiple(now.risk, model.baseline)} the baseline,"
-        f" {side} the {level} limit of {model.limits[level] / model.baseline:.3g}×."
+        f" {side} the {level} limit of {float(f'{now.thresholds[level] / model.baseline:.3g}'):,g}×{during}."
     )
     peak = float(now.peaks[0])
-    if with_peak and (peak > 1.01 * now.risk or status(peak, model.limits) != now.status):
-        text += (
-            f" Earlier in the day it peaked at {wording.multiple(peak, model.baseline)} ({status(peak, model.limits)})."
-        )
+    if with_peak and (peak > 1.01 * now.risk or results.peak_status != now.status):
+        text += f" Earlier in the day it peaked at {wording.multiple(peak, model.baseline)} ({results.peak_status})."
     return text
 
 
@@ -98,7 +103,8 @@ def weaknesses(results: Results, id_: str, notable: float = NOTABLE) -> list[str
         since = wording.instant(results.evidence.calendar.local(outages.start[first]))
         others = f", and {len(current) - 1} more" if len(current) > 1 else ""
         item = _item(results, part, outages.subject[first])
-        found.append(f"{item}{what} since {since}{others}")
+        terms = next(each.terms for each in out_now(results) if each.outage == first)
+        found.append(f"{item}{what} since {since}{f' ({terms})' * bool(terms)}{others}")
         tests, same = history.trials.rows[TEST_PASSED], outages.failed[first] and np.isinf(outages.end[first])
         if same and ((tests.subject == outages.subject[first]) & (tests.day == outages.day[first])).any():
             found.append("a pass on the same day does not end a failure, so say when it was restored")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.risk.assessment import Assessment
-from riskmon.monitor.risk.limits import Limits, status
-from riskmon.monitor.site.schema import ScenarioKey, Site
+from riskmon.monitor.risk.criteria import scenario_name
+from riskmon.monitor.risk.limits import Limits
+from riskmon.monitor.site.schema import ScenarioKey
 from riskmon.monitor.site.vocabulary import LEVELS
 
 
@@ -37,23 +38,11 @@ class Scenario:
 
 
 def scenarios(now: Assessment) -> list[Scenario]:
-    model, rows = now.model, now.model.layout.scenarios
-    figures = (each.tolist() for each in (now.outputs[rows], model.baseline_outputs[rows], model.scenario_targets))
-    return [
-        Scenario(key, scenario_name(model.site, key), frequency, baseline, target, limits, status(frequency, limits))
-        for key, limits, frequency, baseline, target in zip(
-            model.site.scenarios, model.scenario_limits, *figures, strict=True
-        )
-    ]
-
-
-def scenario_name(site: Site, key: ScenarioKey) -> str:
-    """As in `Fire from Overfill (Tank 1)`. The bow-tie is named only where the site has several."""
-    bowtie = site.bowties[key.bowtie]
-    name = bowtie.consequences[key.consequence].name or key.consequence
-    if key.threat:
-        name += f" from {bowtie.threats[key.threat].name or key.threat}"
-    return f"{name} ({bowtie.name or key.bowtie})" if len(site.bowties) > 1 else name
+    model, found = now.model, []
+    for key, target in zip(model.site.scenarios, model.scenario_targets.tolist(), strict=True):
+        each, name = now.standing(model.criteria[str(key)]), scenario_name(model.site, key)
+        found.append(Scenario(key, name, each.value, each.criterion.baseline, target, each.limits, each.status))
+    return found
 
 
 def scenarios_headline(found: Sequence[Scenario]) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from riskmon.monitor.common.arrays import Flags
+from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.deferrals import deferrals
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.kinds import KINDS
@@ -34,8 +35,8 @@ from riskmon.monitor.results.states import GroupState, PartState, group_state, p
 from riskmon.monitor.risk.assessment import Assessment
 from riskmon.monitor.risk.box_importance import box_importance
 from riskmon.monitor.risk.changes import StatusChange, status_changes
+from riskmon.monitor.risk.criteria import Course, Standing
 from riskmon.monitor.risk.event_importance import event_importance, likeliest_cut_sets
-from riskmon.monitor.risk.limits import level, status
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.rankings import drivers, rank_barriers
 from riskmon.monitor.risk.timeline import Series
@@ -85,12 +86,17 @@ class Results:
         self.model, self.site, self.evidence = model, model.site, evidence
         self.now = Assessment.at(model, evidence, moment, checkpoint)
         self.moment, self.calendar, self.day = moment, evidence.calendar, date.fromordinal(self.now.history.today)
-        self.risk, self.status = self.now.risk, self.now.status
+        self.risk, self.status, self.multiple = self.now.risk, self.now.status, self.now.risk / model.baseline
 
     @property
     def peak(self) -> float:
         """The highest operating risk of the day, up to this moment."""
         return float(self.now.peaks[0])
+
+    @property
+    def peak_status(self) -> str:
+        """The worst status of operating risk during the day."""
+        return LEVELS[self.now.today.courses([self.model.operating_risk])[""].levels.max()]
 
     def part(self, id_: str) -> PartState:
         return part_state(self.now, id_)
@@ -138,19 +144,26 @@ class Results:
 
     @cached_property
     def losses(self) -> list[Loss]:
-        layout, limits = self.model.layout, self.model.bowtie_limits
-        figures = (self.now.outputs[layout.bowties], self.now.peaks[1:], self.model.baseline_outputs[layout.bowties])
-        return [
-            Loss(
-                id_,
-                bowtie.name or id_,
-                float(now),
-                float(peak),
-                float(baseline),
-                status(now, limits[id_]) if limits[id_] else None,
-            )
-            for (id_, bowtie), now, peak, baseline in zip(self.site.bowties.items(), *figures, strict=True)
-        ]
+        found = []
+        for (id_, bowtie), peak in zip(self.site.bowties.items(), self.now.peaks[1:].tolist(), strict=False):
+            now = self.now.standing(self.model.criteria[id_])
+            status = now.status if now.limits else None
+            found.append(Loss(id_, bowtie.name or id_, now.value, peak, now.criterion.baseline, status))
+        return found
+
+    @cached_property
+    def standings(self) -> dict[str, Standing]:
+        """By key, each criterion that has limits. Operating risk comes first."""
+        criteria = [*self.model.criteria.values(), *(self.people.criteria if self.people else ())]
+        return {each.key: self.now.standing(each) for each in criteria if each.rules}
+
+    @cached_property
+    def courses(self) -> dict[str, Course]:
+        """The same criteria from the site's start."""
+        found = self.now.trend.courses(self.model.criteria.values())
+        if self.people and not self.standings.keys() <= found.keys():
+            found |= self.people.trend.courses(self.people.criteria)
+        return {key: found[key] for key in self.standings}
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
@@ -206,16 +219,14 @@ class Results:
         others = (history.begun(name).any() for name, kind in KINDS.items() if not kind.routine)
         return not (any(others) or grouped.any() or self.reached.any())
 
-    @property
+    @cached_property
     def worst_status(self) -> str:
         """A bow-tie, a scenario or risk to people can be over a limit of its own while operating risk is normal."""
-        others = [each.status for each in self.losses] + [each.status for each in self.indicators]
-        others += [each.status for each in self.scenarios]
-        return max([self.now.status, *filter(None, others)], key=LEVELS.index)
+        return max((each.status for each in self.standings.values()), key=LEVELS.index)
 
     @property
     def figure(self) -> Figure:
-        return Figure(self.risk / self.model.baseline, self.worst_status)
+        return Figure(self.multiple, self.worst_status)
 
     def on(self, day: date) -> "Results":
         """The same model and evidence at the end of an earlier day."""
@@ -228,7 +239,7 @@ class Results:
         """The same model and evidence at the day's highest risk, which is usually this very moment."""
         if self.now.risk >= self.now.peaks[0]:
             return self
-        today = self.now.timeline.series(self.model.layout.risk, since=self.now.history.today)
+        today = self.now.today
         return self.at(float(today.moments[today.values[0].argmax()]))
 
     def lines(self, bowtie: str) -> tuple[list[Line], list[Line]]:
@@ -247,9 +258,7 @@ class Results:
 
     @cached_property
     def status_changes(self) -> list[StatusChange]:
-        if self.day < self.site.start:
-            return []
-        return sorted(status_changes(self.now) + (self.people.status_changes if self.people else []))
+        return [] if self.day < self.site.start else status_changes(self.courses.values())
 
     @cached_property
     def people(self) -> "People | None":
@@ -270,17 +279,18 @@ class Results:
         """The first later instant at which the same evidence could give another result."""
         history = self.now.history
         instants = [times for records in self.evidence.records.values() for times in records.instants.values()]
+        instants += [history.changes, np.array([(each.start, each.end) for each in self.evidence.approvals])]
         midnight = self.evidence.calendar.start_of(history.today + 1)
         return min(float(times[times > history.moment].min(initial=midnight)) for times in instants)
 
     @cached_property
     def trend(self) -> pd.DataFrame:
-        """A row for each day from the site's start. Its status is that of its peak."""
+        """A row for each day from the site's start. Its status is the worst of the day."""
         series = self.now.trend
         started = series.distinct_days >= self.site.start.toordinal()
         dates = pd.date_range(self.site.start, periods=started.sum(), name="date", unit="s")
         last, peak = series.last[0, started], series.peak[0, started]
-        status = np.array(LEVELS)[level(peak, self.model.limits)]
+        status = np.array(LEVELS)[series.worst_of_day(series.courses([self.model.operating_risk])[""])[started]]
         return pd.DataFrame({"operating_risk": last, "peak": peak, "status": status}, index=dates)
 
 
@@ -313,9 +323,11 @@ def rows_of_kind(kind: str, feeds: Sequence[FeedState]) -> pd.DataFrame:
     return joined_rows(kind, [state.reading.rows for state in feeds if state.feed.kind == kind])
 
 
-def gather(model: Model, feeds: Sequence[FeedState], moment: float) -> tuple[Evidence, list[FeedCounts]]:
+def gather(
+    model: Model, feeds: Sequence[FeedState], moment: float, approvals: Sequence[Approval] = ()
+) -> tuple[Evidence, list[FeedCounts]]:
     """The feeds' rows as one body of evidence, and what became of each feed's share."""
-    evidence = Evidence(model.site, {kind: rows_of_kind(kind, feeds) for kind in KINDS})
+    evidence = Evidence(model.site, {kind: rows_of_kind(kind, feeds) for kind in KINDS}, approvals)
     counts, taken = [], dict.fromkeys(KINDS, 0)
     for state in feeds:
         kind, records = state.feed.kind, evidence.records[state.feed.kind]
@@ -341,6 +353,8 @@ def gather(model: Model, feeds: Sequence[FeedState], moment: float) -> tuple[Evi
     return evidence, counts
 
 
-def take_snapshot(model: Model, feeds: Sequence[FeedState], moment: float) -> Snapshot:
-    evidence, counts = gather(model, feeds, moment)
+def take_snapshot(
+    model: Model, feeds: Sequence[FeedState], moment: float, approvals: Sequence[Approval] = ()
+) -> Snapshot:
+    evidence, counts = gather(model, feeds, moment, approvals)
     return Snapshot(Results(model, evidence, moment), feeds, counts, moment)

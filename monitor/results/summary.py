@@ -9,6 +9,7 @@ from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.results.question import Question
 from riskmon.monitor.results.record import Record
 from riskmon.monitor.results.snapshot import Results, Snapshot
+from riskmon.monitor.results.terms import outages_document
 from riskmon.monitor.results.warnings import warnings_of
 from riskmon.monitor.site.vocabulary import BOXES, PARAMETERS
 
@@ -34,7 +35,7 @@ def summary(snapshot: Snapshot) -> dict[str, Any]:
         "baseline": model.baseline,
         "residual": model.residual,
         "worst_management": model.worst_management,
-        "limits": dict(model.limits),
+        "limits": dict(results.standings[""].limits),
         "bowties": _bowties(results),
         "scenarios": [
             each.key._asdict()
@@ -44,6 +45,12 @@ def summary(snapshot: Snapshot) -> dict[str, Any]:
         "barriers": {
             id_: {key: finite(value) for key, value in barriers[id_].items()} for id_ in results.site.barriers
         },
+        "outages": outages_document(results),
+        "stopped": [
+            "/".join(key)
+            for id_, stopping in zip(results.site.activities, now.conditions.stopping[:, 0], strict=True)
+            for key in (results.site.stopped_by(id_) if stopping else ())
+        ],
         "management": _management(results),
         "feeds": [
             {
@@ -178,7 +185,7 @@ def _bowties(results: Results) -> dict[str, Any]:
             "frequency": loss.frequency,
             "peak": loss.peak,
             "status": loss.status,
-            "limits": dict(results.model.bowtie_limits[loss.id]),
+            "limits": dict(results.now.standing(results.model.criteria[loss.id]).limits),
             "threats": {},
             "consequences": {},
         }

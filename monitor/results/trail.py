@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import Flags
 from riskmon.monitor.evidence import deferrals
 from riskmon.monitor.evidence.kinds import KINDS
@@ -16,8 +17,9 @@ from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.question import Figure
 from riskmon.monitor.results.record import last_test
 from riskmon.monitor.results.snapshot import Results, Snapshot, rows_of_kind
+from riskmon.monitor.results.terms import deferral_of, out_now
 
-_OPEN_COLUMNS = ["part", "name", "item", "state", "since", "days", "note", "source"]
+_OPEN_COLUMNS = ["part", "name", "item", "state", "since", "days", "note", "source", "terms"]
 
 
 def rows_about_part(results: Results, id_: str) -> pd.DataFrame:
@@ -102,14 +104,22 @@ def open_items(results: Results) -> pd.DataFrame:
     history, evidence, structure = results.now.history, results.evidence, results.model.structure
     calendar, items = evidence.calendar, []
 
-    def add(records: Records, row: int, subject: int, state: str, since: datetime, days: float, note: str) -> None:
+    def add(
+        records: Records, row: int, subject: int, state: str, since: datetime, days: float, note: str, terms: str
+    ) -> None:
         part = structure.ids[evidence.part_of_subject[subject]]
         tag = records.text("target")[row] if subject >= len(structure.ids) else ""
         source = f"{records.text('file')[row]}:{records.text('line')[row]}"
-        items.append((part, results.site.label(part), tag, state, since, int(days), note, source))
+        items.append((part, results.site.label(part), tag, state, since, int(days), note, source, terms))
+
+    def deferral(subject: int) -> str:
+        approval = deferral_of(evidence, subject, history.moment)
+        return (
+            f"approved by {approval.approver} until {wording.instant(calendar.local(approval.end))}" if approval else ""
+        )
 
     outages, late = history.outages, history.late_work
-    for k in np.flatnonzero(outages.at(history.moment)):
+    for k, terms in ((each.outage, each.terms) for each in out_now(results)):
         records, row = evidence.records[outages.kind[k]], outages.row[k]
         note = next((records.text(column)[row] for column in ("reason", "title") if column in records.rows), "")
         state = "failed" if outages.failed[k] else "out of service"
@@ -117,10 +127,10 @@ def open_items(results: Results) -> pd.DataFrame:
             calendar.local(outages.start[k]).replace(tzinfo=None),
             history.today - calendar.day_of(outages.start[k]),
         )
-        add(records, row, outages.subject[k], state, since, days, note)
+        add(records, row, outages.subject[k], state, since, days, note, terms)
     outage_count = len(items)
     deferred = deferrals.described(evidence.records["inspections"].rows)
-    for k in np.flatnonzero(late.done > history.today):
+    for k in np.flatnonzero(late.done > history.today).tolist():
         due = datetime.fromordinal(late.due[k])
         add(
             evidence.records["inspections"],
@@ -130,6 +140,7 @@ def open_items(results: Results) -> pd.DataFrame:
             due,
             history.today - late.due[k],
             deferred[late.row[k]],
+            deferral(late.subject[k]),
         )
 
     clocks = history.clocks
@@ -138,13 +149,14 @@ def open_items(results: Results) -> pd.DataFrame:
         part, due_day = structure.ids[evidence.part_of_subject[subject]], int(clocks.due[clock])
         tag, due = evidence.matcher.tag_of_subject[subject], datetime.fromordinal(due_day)
         note = last_test(history, clock) + "; if there is no such item, list it as `retired`" * bool(tag)
-        items.append((part, results.site.label(part), tag, "test overdue", due, history.today - due_day, note, ""))
+        days = history.today - due_day
+        items.append((part, results.site.label(part), tag, "test overdue", due, days, note, "", deferral(subject)))
 
     due_days = history.latest_audits(history.today)[1] + structure.audit_every
     for number in np.flatnonzero(due_days < history.today):
         part, due_day = structure.ids[number], int(due_days[number])
         due = datetime.fromordinal(due_day)
-        items.append((part, results.site.label(part), "", "audit overdue", due, history.today - due_day, "", ""))
+        items.append((part, results.site.label(part), "", "audit overdue", due, history.today - due_day, "", "", ""))
     ordered = [
         sorted(group, key=lambda item: (-item[5], item)) for group in (items[:outage_count], items[outage_count:])
     ]
@@ -155,9 +167,8 @@ def if_confirmed(snapshot: Snapshot, state: FeedState) -> Figure:
     """The site's figure if a feed's held pull were taken in full."""
     assert state.hold
     rows = state.reading.rows
-    taken = pd.concat(
-        [rows[~rows["version"].isin(state.hold.ending)], pd.DataFrame(state.hold.rows)], ignore_index=True
-    )
+    waiting = pd.DataFrame(map(KINDS[state.feed.kind].whole, state.hold.rows))
+    taken = pd.concat([rows[~rows["version"].isin(state.hold.ending)], waiting], ignore_index=True)
     feeds = [replace(each, reading=Reading(taken)) if each is state else each for each in snapshot.feeds]
     results, kind = snapshot.results, state.feed.kind
     after = Results(results.model, results.evidence.with_rows({kind: rows_of_kind(kind, feeds)}), results.moment)

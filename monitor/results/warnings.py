@@ -11,6 +11,8 @@ from riskmon.monitor.results.doubtful_rows import assumed_back
 from riskmon.monitor.results.feed_warnings import about_feeds, future_rows, unmatched
 from riskmon.monitor.results.site_warning import SiteWarning
 from riskmon.monitor.results.snapshot import Results, Snapshot
+from riskmon.monitor.results.stops import stopped_units, unearned_stops
+from riskmon.monitor.results.terms import out_now, shared_measures
 from riskmon.monitor.results.uncounted import early_demands, lapsed_scores, merged_failures
 from riskmon.monitor.site.vocabulary import BOXES, LEVELS
 
@@ -25,6 +27,7 @@ _LASTING: WeakKeyDictionary[Results, list[SiteWarning]] = WeakKeyDictionary()
 def warnings_of(snapshot: Snapshot) -> list[SiteWarning]:
     if (results := snapshot.results) not in _LASTING:
         _LASTING[results] = [
+            *_about_operation(results),
             *_about_format(results),
             *_about_reach(results),
             *(_about_record(results) if results.site.learns else ()),
@@ -64,6 +67,7 @@ def status_warnings(snapshot: Snapshot) -> list[str]:
         + ["doubtful: a pull is held"] * snapshot.held
         + ["doubtful: a change is questioned"] * bool(snapshot.question)
         + ["study only"] * snapshot.results.study_only
+        + ["a unit is taken to be stopped"] * bool(snapshot.results.now.conditions.stopping.any())
     )
 
 
@@ -84,6 +88,13 @@ def never_audited(results: Results) -> list[str]:
 def unreached(results: Results) -> list[str]:
     """The ids of the barriers that no row of any kind is about."""
     return [id_ for id_ in results.site.barriers if not results.reached[results.model.structure.number[id_]]]
+
+
+def _about_operation(results: Results) -> Iterator[SiteWarning]:
+    yield from (SiteWarning(each, routine=True, standing=True) for each in stopped_units(results))  # it has a banner
+    yield from (SiteWarning(each, standing=True) for each in [*shared_measures(results), *unearned_stops(results)])
+    if lapsed := [f"{each.name}: {each.terms}" for each in out_now(results) if each.terms and not each.holds]:
+        yield SiteWarning(f"{wording.some(lapsed, 3)}.", standing=True)
 
 
 def _about_format(results: Results) -> Iterator[SiteWarning]:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Ints
+from riskmon.monitor.risk.assessment import Assessment
+from riskmon.monitor.risk.criteria import Criterion
 from riskmon.monitor.risk.formulas import allowed_outage_days
-from riskmon.monitor.risk.limits import status
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.site.schema import ScenarioKey
 
@@ -24,16 +25,21 @@ def budgeted(model: Model) -> Ints:
     return np.append(model.layout.risk, model.layout.scenarios)
 
 
-def allowance(model: Model, with_: Array, without: Array, spent: Array | float = 0.0) -> Allowance:
-    """For the `budgeted` outputs with an outage and without it. It is 0 where any of them would be intolerable.
+def budgeted_criteria(model: Model) -> list[Criterion]:
+    return [model.operating_risk, *(model.criteria[str(key)] for key in model.site.scenarios)]
 
+
+def allowance(with_: Assessment, without: Array, spent: Array | float = 0.0) -> Allowance:
+    """For a site with an outage, and its `budgeted` outputs without it.
+
+    It is 0 where any of them would be intolerable.
     The site's budget is `outage_budget` days of its baseline. A scenario's is as many of max(target, baseline).
     `spent` is the share of each that has gone already.
     """
-    limits = [model.limits, *model.scenario_limits]
-    days = days_within_budget(model, with_, without)
+    model = with_.model
+    days = days_within_budget(model, with_.outputs[budgeted(model)], without)
     np.multiply(days, np.maximum(1 - spent, 0), out=days, where=np.isfinite(days))
-    days[[status(value, each) == "intolerable" for value, each in zip(with_.tolist(), limits, strict=True)]] = 0
+    days[[with_.standing(each).status == "intolerable" for each in budgeted_criteria(model)]] = 0
     tightest = int(days.argmin())
     return Allowance(float(days[tightest]), model.site.scenarios[tightest - 1] if tightest else None)
 

@@ -8,12 +8,13 @@ from typing import Self
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Flags, Ints
+from riskmon.monitor.evidence.conditions import Conditions
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.management.trajectory import Checkpoint
+from riskmon.monitor.risk.criteria import Criterion, Standing, standing_of
 from riskmon.monitor.risk.formulas import effectiveness_of
-from riskmon.monitor.risk.inputs import circuit_inputs
-from riskmon.monitor.risk.limits import status
+from riskmon.monitor.risk.inputs import circuit_inputs, routine_outputs
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.timeline import Series, Timeline
 
@@ -23,13 +24,17 @@ _ROUNDING = 1e-13
 
 class Assessment:
     def __init__(self, timeline: Timeline) -> None:
-        self.timeline, self.history = timeline, timeline.history
+        self._assess(timeline, *timeline.present())
+
+    def _assess(self, timeline: Timeline, conditions: Conditions, quality: Array) -> None:
+        self.timeline, self.history, self.conditions, self.quality = timeline, timeline.history, conditions, quality
         self.model = model = timeline.model
-        self.conditions, self.quality = self.timeline.present()
-        self.inputs = circuit_inputs(model, self.conditions, self.quality)[:, 0]
+        self.inputs = circuit_inputs(model, conditions, quality)[:, 0]
         self.outputs = model.evaluate(self.inputs[:, None])[:, 0]
-        self.risk = float(self.outputs[model.layout.risk[0]])
-        self.status = status(self.risk, model.limits)
+        is_routine = conditions.active[model.is_routine].any()
+        self._routine = routine_outputs(model, conditions, quality, slice(None))[:, :, 0] if is_routine else None
+        overall = self.standing(model.operating_risk)
+        self.risk, self.status, self.thresholds = overall.value, overall.status, overall.thresholds
 
     @classmethod
     def at(cls, model: Model, evidence: Evidence, moment: float, checkpoint: Checkpoint | None = None) -> Self:
@@ -38,28 +43,34 @@ class Assessment:
         first_day = checkpoint.day if checkpoint else min(history.today, model.site.start.toordinal())
         return cls(Timeline(model, history, first_day, checkpoint))
 
+    def standing(self, criterion: Criterion) -> Standing:
+        routine = None if self._routine is None else np.array([criterion.of(each) for each in self._routine])
+        return standing_of(criterion, criterion.of(self.outputs), routine)
+
     @cached_property
     def trend(self) -> Series:
-        """Operating risk, then each bow-tie's LOC frequency, from the site's start."""
-        return replace(self._whole_trend, values=self._whole_trend.values[: len(self._watched)])
-
-    @property
-    def scenario_trend(self) -> Series:
-        """The frequency of each scenario that has a target, from the site's start."""
-        return replace(self._whole_trend, values=self._whole_trend.values[len(self._watched) :])
+        """The figure of each of the model's criteria, from the site's start. Operating risk comes first."""
+        return self.timeline.of_criteria(list(self.model.criteria.values()))
 
     @cached_property
+    def today(self) -> Series:
+        """The same from the start of this day."""
+        return self.timeline.of_criteria(list(self.model.criteria.values()), since=self.history.today)
+
+    @property
     def peaks(self) -> Array:
-        """Today's highest operating risk, and then each bow-tie's highest LOC frequency."""
-        return self.timeline.series(self._watched, since=self.history.today).peak[:, 0]
+        """The highest figure of each of the model's criteria today."""
+        return self.today.peak[:, 0]
 
     @cached_property
-    def _whole_trend(self) -> Series:
-        return self.timeline.series(np.append(self._watched, self.model.layout.scenarios))
-
-    @property
-    def _watched(self) -> Ints:
-        return np.concatenate([self.model.layout.risk, self.model.layout.bowties])
+    def unraised(self) -> "Assessment":
+        """The same moment without its routine activities, which is itself if none is under way. It has no trend."""
+        if self._routine is None:
+            return self
+        other = Assessment.__new__(Assessment)
+        active = self.conditions.active * ~self.model.is_routine[:, None]
+        other._assess(self.timeline, replace(self.conditions, active=active), self.quality)
+        return other
 
     @cached_property
     def pfd(self) -> Array:
@@ -73,7 +84,7 @@ class Assessment:
     @cached_property
     def out(self) -> Flags:
         """For each part, whether it or any item of it is failed or impaired."""
-        out = self.conditions.out[:, 0].copy()
+        out = self.conditions.out[:, 0] > 0
         for part, items in self.conditions.items.items():
             out[part] |= items.out.any()
         return out

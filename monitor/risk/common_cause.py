@@ -10,8 +10,8 @@ from riskmon.monitor.site.structure import Structure
 class CommonCause:
     """A site's common-cause groups, and the rows of a scenario that describe their members.
 
-    Each member has three more rows, after the circuit's own: its probability if nothing were out, the share of its
-    items that are out, and whether it is found failed.
+    Each member has three more rows, after the circuit's own: its probability if nothing were out, the part of its
+    probability that comes of items that are out, and whether it is found failed.
     """
 
     def __init__(self, site: Site, structure: Structure, first_row: int) -> None:
@@ -39,7 +39,7 @@ class CommonCause:
             own = p − β (p − s)
             group = β (Π q)^(1/n), or β while a member is found failed
 
-        s is the share of the member's items that are out, and q the probability of each of the n members if nothing
+        s is the part of p that comes of items that are out, and q the probability of each of the n members if nothing
         were. For like members in service, these are Fleming's (1975) (1 − β) p and β p. The geometric mean, and the
         rules for members that are out or failed, are the project's own judgement.
         """

@@ -110,6 +110,16 @@ def effectiveness_of(pfd: Array, design_pfd: Array) -> Array:
         return np.where(pfd == design_pfd, 1.0, design_pfd * (1 - pfd) / (pfd * (1 - design_pfd)))
 
 
+def compensated_pfd(in_service: Array, floor: Array, factor: float) -> Array:
+    """Chance that something fails on demand while it is out. This rule is the project's own.
+
+        p = min(1, max(factor · p in service, floor))
+
+    `floor` is 1 / rrf of its compensating measure, or 1 with none. Where it is 0, the thing is in service.
+    """
+    return np.where(floor > 0, np.minimum(np.maximum(factor * in_service, floor), 1), in_service)
+
+
 def overdue_decay(days_overdue: Array, half_life: float) -> Array:
     """The share of its effectiveness that an overdue barrier keeps. This rule is the project's own judgement.
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from riskmon.monitor.common.arrays import Array, Ints
+from riskmon.monitor.common.arrays import Array, Flags, Ints
 from riskmon.monitor.evidence.conditions import Conditions
-from riskmon.monitor.risk.formulas import degraded_pfd, incident_factor, overdue_decay, unexplained_pfd
+from riskmon.monitor.risk.formulas import compensated_pfd, degraded_pfd, incident_factor, overdue_decay, unexplained_pfd
 from riskmon.monitor.risk.learning import demand_factors, failure_factors
 from riskmon.monitor.risk.model import Model
 
@@ -49,13 +49,22 @@ def daily_values(model: Model, conditions: Conditions, quality: Array) -> Daily:
 
 def inputs_by_moment(model: Model, daily: Daily, conditions: Conditions, days: Days) -> Array:
     inputs = _in_service(model, daily, days)
-    boosts = _activity_boosts(model, conditions)
+    boosts = _activity_boosts(model, conditions.active, conditions.stopping)
     _apply_activities(model, inputs, boosts)
-    _apply_populations(
-        model, inputs, _item_pfds(daily, days, boosts), conditions, {p: n[days] for p, n in daily.unseen.items()}
-    )
     _apply_outages(model, inputs, conditions)
+    unseen = {part: count[days] for part, count in daily.unseen.items()}
+    _apply_populations(model, inputs, _item_pfds(daily, days, boosts), conditions, unseen)
+    _apply_measures_to_gates(model, inputs, conditions)
     return inputs
+
+
+def routine_outputs(model: Model, conditions: Conditions, quality: Array, wanted: Ints | slice) -> Array:
+    """Some outputs [usual or unraised, output, moment]: at baseline with the routine activities, and without them."""
+    routine = conditions.active * model.is_routine[:, None]
+    usual = np.repeat(model.baseline_inputs[:, None], routine.shape[1], axis=1)
+    _apply_activities(model, usual, _activity_boosts(model, routine, np.zeros_like(conditions.stopping)))
+    unraised = circuit_inputs(model, replace(conditions, active=conditions.active - routine), quality)
+    return np.array([model.evaluate(each, wanted) for each in (usual, unraised)])
 
 
 def restored(conditions: Conditions) -> Conditions:
@@ -113,12 +122,18 @@ def _in_service(model: Model, daily: Daily, days: Days) -> Array:
     return inputs if isinstance(days, slice) else np.take(inputs, days, axis=1)
 
 
-def _activity_boosts(model: Model, conditions: Conditions) -> Boosts:
-    """The product of the factors of the activities that are under way, for each input that they raise."""
+def _activity_boosts(model: Model, active: Array, stopping: Flags) -> Boosts:
+    """The product of the activities' factors for each input that they raise, and 0 for a threat that is stopped.
+
+    A row's own factor multiplies its activity's, though never to below 1.
+    """
     boosts: Boosts = {}
-    for raises, active in zip(model.raises, conditions.active, strict=True):
-        for row, factor in raises.items() if active.any() else ():
-            boosts[row] = boosts.get(row, 1) * np.where(active, factor, 1.0)
+    for raises, own in zip(model.raises, active, strict=True):
+        for row, factor in raises.items() if own.any() else ():
+            boosts[row] = boosts.get(row, 1) * np.maximum(factor * own, 1)
+    for stops, stopped in zip(model.stops, stopping, strict=True):
+        for row in stops if stopped.any() else ():
+            boosts[row] = boosts.get(row, 1) * np.where(stopped, 0.0, 1.0)
     return boosts
 
 
@@ -137,25 +152,44 @@ def _item_pfds(daily: Daily, days: Days, boosts: Boosts) -> dict[int, Array]:
     }
 
 
+def _apply_outages(model: Model, inputs: Array, conditions: Conditions) -> None:
+    """p = 1 for whatever is failed or impaired, or less under a measure. Common-cause groups are told of that."""
+    common, parts = model.common_cause, np.flatnonzero(conditions.out.any(axis=1))
+    out = conditions.out[parts]
+    out[~model.structure.is_leaf[parts, None] & (out < 1)] = 0  # a gate's measure needs all that is under it first
+    inputs[parts] = compensated_pfd(inputs[parts], out, model.site.defaults.measure_factor)
+    inputs[common.share_out] = np.where(conditions.out[common.members] > 0, inputs[common.members], 0)
+    inputs[common.failed] = conditions.failed
+
+
 def _apply_populations(
     model: Model, inputs: Array, item_pfds: dict[int, Array], conditions: Conditions, unseen: dict[int, Ints]
 ) -> None:
-    """One of a barrier's N items meets the demand, so p is the mean over its N worst. An item that is out has 1."""
+    """One of a barrier's N items meets the demand, so p is the mean over its N worst, whether they are out or not."""
     common = model.common_cause
-    for part, item_pfd in item_pfds.items():
-        population, out = model.structure.population[part], conditions.items[part].out
+    for part, in_service in item_pfds.items():
+        population, out = model.structure.population[part], np.maximum(conditions.items[part].out, conditions.out[part])
+        item_pfd = compensated_pfd(in_service, out, model.site.defaults.measure_factor)
+        inputs[part] = _mean_of_worst(item_pfd, inputs[part], population, unseen.get(part))
         if (member := common.position.get(part)) is not None:
-            inputs[common.intact[member]] = _mean_of_worst(item_pfd, inputs[part], population, unseen.get(part))
-            inputs[common.share_out[member]] = np.minimum(out.sum(axis=0) / population, 1)
-        inputs[part] = _mean_of_worst(np.where(out, 1.0, item_pfd), inputs[part], population, unseen.get(part))
+            intact = common.intact[member]
+            inputs[intact] = _mean_of_worst(in_service, inputs[intact], population, unseen.get(part))
+            of_items = np.minimum((item_pfd * (out > 0)).sum(axis=0) / population, inputs[part])
+            inputs[common.share_out[member]] = np.where(conditions.out[part] > 0, inputs[part], of_items)
 
 
-def _apply_outages(model: Model, inputs: Array, conditions: Conditions) -> None:
-    """p = 1 for whatever is failed or impaired. A common-cause group is told which members are out or failed."""
-    common = model.common_cause
-    np.copyto(inputs[: len(conditions.out)], 1.0, where=conditions.out)
-    inputs[common.share_out] = np.maximum(inputs[common.share_out], conditions.out[common.members])
-    inputs[common.failed] = conditions.failed
+def _apply_measures_to_gates(model: Model, inputs: Array, conditions: Conditions) -> None:
+    """A gate that is out under a measure fails by itself just often enough to give the whole its compensated p."""
+    structure, out = model.structure, conditions.out
+    gates = np.flatnonzero(~structure.is_leaf)
+    covered = {*gates[((out[gates] > 0) & (out[gates] < 1)).any(axis=1)].tolist()}
+    for gate in filter(covered.__contains__, structure.bottom_up if covered else ()):
+        floor = np.broadcast_to(out[gate], inputs.shape[1])
+        columns = np.flatnonzero((floor > 0) & (floor < 1))
+        whole = model.evaluate(inputs[:, columns], model.layout.parts[[gate]])[0]
+        wanted = compensated_pfd(whole, floor[columns], model.site.defaults.measure_factor)
+        spared = np.divide(1 - wanted, 1 - whole, out=np.zeros(len(columns)), where=whole < 1)
+        inputs[gate, columns] = 1 - (1 - inputs[gate, columns]) * spared
 
 
 def _mean_of_worst(item_pfd: Array, in_order: Array, population: int, unseen: Ints | None) -> Array:

@@ -1,10 +1,10 @@
 """Limits, and the status that a value has against them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Ints
-from riskmon.monitor.site.defaults import Defaults
-from riskmon.monitor.site.schema import FrequencyLimits, RiskLimits
 from riskmon.monitor.site.vocabulary import LEVELS
 
 Limits = dict[str, float]
@@ -13,20 +13,7 @@ Limits = dict[str, float]
 _ROUNDING = 1e-12
 
 
-def resolve(written: RiskLimits | FrequencyLimits, baseline: float) -> Limits:
-    """The value of each limit that is set, by level, lowest first. Multiples are taken of the `baseline`."""
-    return {level: limit.at(baseline) for level in LEVELS[1:] if (limit := getattr(written, level))}
-
-
-def scenario_limits(defaults: Defaults, target: float, baseline: float) -> Limits:
-    """Each level is the larger of a multiple of the scenario's target and one of its baseline: our own judgement."""
-    return {
-        level: float(max(defaults.target_multiples[level] * target, defaults.baseline_multiples[level] * baseline))
-        for level in LEVELS[1:]
-    }
-
-
-def level(values: Array, limits: Limits) -> Ints:
+def level(values: Array, limits: Mapping[str, Array | float]) -> Ints:
     """The position in LEVELS of the highest limit that each value reaches."""
     reached = np.zeros(np.shape(values), np.int64)
     for name, limit in limits.items():

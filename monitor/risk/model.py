@@ -15,9 +15,10 @@ from riskmon.monitor.logic.circuit import Circuit
 from riskmon.monitor.management.boxes import BoxModel
 from riskmon.monitor.risk.bowties import compile_bowties, demand_rates
 from riskmon.monitor.risk.common_cause import CommonCause
+from riskmon.monitor.risk.criteria import site_criteria
 from riskmon.monitor.risk.design import Design, Managed
 from riskmon.monitor.risk.formulas import degraded_pfd
-from riskmon.monitor.risk.limits import Limits, resolve, scenario_limits
+from riskmon.monitor.risk.limits import Limits
 from riskmon.monitor.risk.logic import Logic
 from riskmon.monitor.risk.pipework import Pipes, per_metre
 from riskmon.monitor.site.causes import lineage
@@ -25,7 +26,7 @@ from riskmon.monitor.site.document import Document, Location
 from riskmon.monitor.site.fields import Range
 from riskmon.monitor.site.included import SiteFiles
 from riskmon.monitor.site.parse import parse_site
-from riskmon.monitor.site.schema import FrequencyLimits, RiskLimits, Threat
+from riskmon.monitor.site.schema import Threat
 from riskmon.monitor.site.vocabulary import BEST_QUALITY, PARAMETERS
 
 
@@ -56,6 +57,9 @@ class Model:
         self.raises = [
             {rows[name]: factor for name, factor in each.raises.items()} for each in site.activities.values()
         ]
+        # For each activity, the inputs that it makes 0.
+        self.stops = [[rows["/".join(key)] for key in site.stopped_by(id_)] for id_ in site.activities]
+        self.is_routine = np.array([each.routine for each in site.activities.values()], bool)
         self._problems: list[Problem] = []
 
         # Calibration starts from a frequency of 1 for each share, and a probability of 1 for each stated frequency.
@@ -65,6 +69,7 @@ class Model:
         self.conditional = np.array([each.probability for each in site.consequences.values()], float)[:, None]
         self._judge_pipes()
         self._check_studies()
+        self._check_measures()
         self._share_out()
         self._fit_consequences()
 
@@ -78,16 +83,13 @@ class Model:
             self._fault(
                 ("bowties",), "the baseline risk is 0. At least one consequence needs a severity and a way to occur."
             )
-        self.limits = self._limits(("limits",), site.limits, self.baseline)
-        self.bowtie_limits = {
-            id_: self._limits(("bowties", id_, "limits"), bowtie.limits, float(self.baseline_outputs[row]))
-            for (id_, bowtie), row in zip(site.bowties.items(), self.layout.bowties, strict=True)
-        }
         self.scenario_targets = np.array([site.consequences[key[:2]].target for key in site.scenarios], float)
-        self.scenario_limits = [
-            scenario_limits(site.defaults, *each)
-            for each in zip(self.scenario_targets, self.baseline_outputs[self.layout.scenarios], strict=True)
-        ]
+        self.criteria = site_criteria(site, self.layout, self.baseline_outputs)
+        self.operating_risk = self.criteria[""]
+        self.limits = self.operating_risk.limits
+        self._check_rising(("limits",), self.limits)
+        for id_ in site.bowties:
+            self._check_rising(("bowties", id_, "limits"), self.criteria[id_].limits)
         if self._problems:
             raise InputError(*sorted(self._problems))
 
@@ -168,6 +170,13 @@ class Model:
                 for ruled in self.site.ruled_out.keys() & lineage(cause):
                     self._fault(place, f"its cause is {cause}, but `ruled_out` has {ruled}. Remove one of them.")
 
+    def _check_measures(self) -> None:
+        most = self.site.defaults.measure_rrf
+        for id_, barrier in self.site.barriers.items():
+            for name in (name for name, measure in barrier.measures.items() if measure.rrf > most):
+                place = ("barriers", id_, "measures", name, "rrf")
+                self._fault(place, f"a temporary measure earns a risk reduction of {most:g} at most. Lower it.")
+
     def _share_out(self) -> None:
         """Turn each share into the frequency that gives it at baseline."""
         breach = self.evaluate(self._as_written(0.0), self.layout.threats)[:, 0]
@@ -199,12 +208,10 @@ class Model:
             else:
                 self.conditional[number] = consequence.frequency and consequence.frequency / most[number]
 
-    def _limits(self, place: Location, written: RiskLimits | FrequencyLimits, baseline: float) -> Limits:
-        limits = resolve(written, baseline)
+    def _check_rising(self, place: Location, limits: Limits) -> None:
         for (lower, low), (higher, high) in pairwise(limits.items()):
             if low > high:
                 self._fault((*place, higher), f"{high:.4g} is below the {lower} limit of {low:.4g}. Limits must rise.")
-        return limits
 
     def _fault(self, place: Location, message: str) -> None:
         self._problems.append(self._document.problem(place, message))

@@ -83,7 +83,7 @@ def drivers(now: Assessment) -> pd.DataFrame:
 
     ongoing = np.flatnonzero(conditions.active[:, 0])
     each_stopped = replace(
-        conditions.at(0 * ongoing), active=conditions.active & (np.arange(len(conditions.active))[:, None] != ongoing)
+        conditions.at(0 * ongoing), active=conditions.active * (np.arange(len(conditions.active))[:, None] != ongoing)
     )
     activity_risk = model.risk(circuit_inputs(model, each_stopped, now.quality[:, :, 0 * ongoing]))
     activities = np.array(list(site.activities), object)[ongoing]
@@ -113,7 +113,9 @@ def one_step_better(model: Model, inputs: Array, conditions: Conditions) -> Arra
     stepped = 1 / np.minimum(
         1 / failure_factors(model, Tally(gates, conditions.trials.counts[:, :, is_gate])) + STEP, 1
     )
-    improved[gates] = np.where(conditions.out[gates], 1, unexplained_pfd(stepped, model.study_pfd[gates, None]))
+    improved[gates] = np.where(
+        conditions.out[gates], inputs[gates], unexplained_pfd(stepped, model.study_pfd[gates, None])
+    )
     improved[common.intact] = improved[common.members]
     return improved
 

@@ -1,6 +1,7 @@
-"""Risk through time. It is a step function: it moves only when a day turns, or an outage or activity starts or ends."""
+"""Risk through time. It is a step function, which moves when a day turns or an outage or activity changes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,8 @@ from riskmon.monitor.evidence.conditions import Conditions, conditions
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.logic.cores import in_blocks
 from riskmon.monitor.management.trajectory import Checkpoint, trajectory
-from riskmon.monitor.risk.inputs import circuit_inputs
+from riskmon.monitor.risk.criteria import Course, Criterion
+from riskmon.monitor.risk.inputs import circuit_inputs, routine_outputs
 from riskmon.monitor.risk.model import Model
 
 _CELLS_AT_ONCE = 1_000_000
@@ -23,6 +25,30 @@ class Series:
     moments: Array
     days: Ints  # the day of each moment
     values: Array  # [output, moment]
+    routine: Array | None = None  # [usual or unraised, output, moment], if a routine activity is ever under way
+
+    def mapped(self, of: Callable[[Array], Array]) -> "Series":
+        """The series of other figures, each of which is a weighted sum of these outputs."""
+        routine = None if self.routine is None else np.array([of(each) for each in self.routine])
+        return replace(self, values=of(self.values), routine=routine)
+
+    def since(self, moment: float) -> "Series":
+        """From the value that holds at a moment."""
+        ahead = slice(max(int(np.searchsorted(self.moments, moment, side="right")) - 1, 0), None)
+        return replace(self.mapped(lambda values: values[:, ahead]), moments=self.moments[ahead], days=self.days[ahead])
+
+    def courses(self, criteria: Iterable[Criterion]) -> dict[str, Course]:
+        """By key, for the criteria that its rows are the figures of."""
+        return {
+            each.key: Course(
+                each, self.moments, self.values[row], None if self.routine is None else self.routine[:, row]
+            )
+            for row, each in enumerate(criteria)
+        }
+
+    def worst_of_day(self, course: Course) -> Ints:
+        """The highest level of one of its courses on each day."""
+        return np.maximum.reduceat(course.levels, self._first_of_day)
 
     @cached_property
     def _first_of_day(self) -> Ints:
@@ -51,7 +77,7 @@ class Timeline:
         self.management = trajectory(history, model.structure, model.boxes, first_day, checkpoint)
         self.quality = model.boxes.quality(self.management.states).transpose(1, 2, 0)
         midnights = history.evidence.calendar.starts_of(np.arange(first_day, history.today + 1))
-        changes = np.concatenate([history.outages.start, history.outages.end, *history.activities[2:]])
+        changes = history.changes
         self._moments = np.union1d(midnights, changes[(changes > midnights[0]) & (changes <= history.moment)])
         self._days = first_day + np.searchsorted(midnights, self._moments, side="right") - 1
 
@@ -59,23 +85,44 @@ class Timeline:
         """Some of the circuit's outputs at every moment from the day `since`."""
         return self._series(outputs, np.flatnonzero(self._days >= since))
 
+    def of_criteria(self, criteria: Sequence[Criterion], since: int = 0) -> Series:
+        """The figure of each criterion at every moment from the day `since`, with what its limits then rest on."""
+        rows = np.concatenate([each.rows for each in criteria])
+        chosen, has_routine = (
+            np.flatnonzero(self._days >= since),
+            self.model.is_routine[self.history.activities.activity],
+        )
+        series = self._series(rows, chosen, with_routine=bool(has_routine.any()))
+        weights = np.concatenate([each.weights for each in criteria])[:, None]
+        starts = np.cumsum([0, *(len(each.rows) for each in criteria[:-1])])
+        is_plain = len(rows) == len(criteria) and (weights == 1).all()
+        return series if is_plain else series.mapped(lambda values: np.add.reduceat(weights * values, starts))
+
     def of_part(self, part: int) -> Series:
         """A part's probability, at only those moments when it can change."""
         structure, history = self.model.structure, self.history
         bearing = np.union1d(structure.within(part), structure.members)  # a twin's failure makes it suspect
-        own = np.isin(history.evidence.part_of_subject[history.outages.subject], bearing)
-        changes = np.concatenate([history.outages.start[own], history.outages.end[own], *history.activities[2:]])
+        outage, start, end, _ = history.outage_pieces
+        own = np.isin(history.evidence.part_of_subject[history.outages.subject[outage]], bearing)
+        changes = np.concatenate([start[own], end[own], history.activities.changes])
         wanted = np.isin(self._moments, changes) | (np.diff(self._days, prepend=0) > 0)
         return self._series(self.model.layout.parts[[part]], np.flatnonzero(wanted))
 
-    def _series(self, outputs: Ints, chosen: Ints) -> Series:
-        values = np.empty((len(outputs), len(chosen)))
+    def _series(self, outputs: Ints, chosen: Ints, *, with_routine: bool = False) -> Series:
+        model, values = self.model, np.empty((len(outputs), len(chosen)))
+        routine = np.empty((2, *values.shape)) if with_routine else None
 
         def evaluate(block: slice) -> None:
-            values[:, block] = self.model.evaluate(circuit_inputs(self.model, *self._state(chosen[block])), outputs)
+            state = self._state(chosen[block])
+            values[:, block] = model.evaluate(circuit_inputs(model, *state), outputs)
+            if routine is not None:
+                routine[0, :, block], routine[1, :, block] = model.baseline_outputs[outputs, None], values[:, block]
+                if len(during := np.flatnonzero(state[0].active[model.is_routine].any(axis=0))):
+                    then = state[0].at(during), state[1][:, :, state[0].day_of_moment[during]]
+                    routine[:, :, block][:, :, during] = routine_outputs(model, *then, outputs)
 
         in_blocks(evaluate, len(chosen), max(64, _CELLS_AT_ONCE // self.model.circuit.input_count))
-        return Series(self._moments[chosen], self._days[chosen], values)
+        return Series(self._moments[chosen], self._days[chosen], values, routine)
 
     def present(self) -> tuple[Conditions, Array]:
         """The conditions and the quality of management at the last moment."""

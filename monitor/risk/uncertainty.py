@@ -68,8 +68,8 @@ def _each_times(daily: Array, factors: Array) -> Array:
 def _repeated(conditions: Conditions, times: int) -> Conditions:
     """The conditions with each moment several times over. What is given by day stays as it is."""
     items = {part: replace(each, out=each.out.repeat(times, 1)) for part, each in conditions.items.items()}
-    out, failed, active = (each.repeat(times, 1) for each in (conditions.out, conditions.failed, conditions.active))
-    return replace(conditions, out=out, failed=failed, active=active, items=items)
+    by_moment = {name: getattr(conditions, name).repeat(times, 1) for name in ("out", "failed", "active", "stopping")}
+    return replace(conditions, items=items, **by_moment)
 
 
 def band(timeline: Timeline, series: Series, draws: int = DRAWS) -> pd.DataFrame:

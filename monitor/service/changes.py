@@ -65,7 +65,7 @@ def results_under(before: Results, model: Model, monitor: SiteMonitor) -> Result
         if feed := next((f for f in sorted(free, key=lambda f: f != state.feed) if f.kind == state.feed.kind), None):
             free.remove(feed)
             kept.append(replace(state, feed=feed))
-    return take_snapshot(model, kept, before.moment).results
+    return take_snapshot(model, kept, before.moment, before.evidence.approvals).results
 
 
 def why_unwritable(monitor: SiteMonitor) -> str:

@@ -16,6 +16,7 @@ from riskmon.monitor.alerts.reviewer import Reviewer
 from riskmon.monitor.alerts.sender import AlertSender
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.common.jobs import for_all
+from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.snapshot import Snapshot, take_snapshot
 from riskmon.monitor.risk.model import Model
@@ -233,13 +234,14 @@ class SiteMonitor:
         current = bool(old and old.moment <= now < old.results.next_change)
         seen, verdict = self._judge(now, current=current)
         model, feeds, moment = verdict.basis.model, self._guard.feeds, max(verdict.basis.moment, now)
+        approvals = verdict.basis.approvals
         if old and current and verdict is before and old.results.model is model:
             snapshot = replace(old, feeds=feeds)
         elif self._workers is HERE:
-            snapshot, self._unsaved = take_snapshot(model, feeds, moment), True
+            snapshot, self._unsaved = take_snapshot(model, feeds, moment, approvals), True
         else:
             shared = [model, model.site, model.structure, *feeds]
-            snapshot, self._reviewer = self._workers.run(_worked_out, model, feeds, moment, shared=shared)
+            snapshot, self._reviewer = self._workers.run(_worked_out, model, feeds, moment, approvals, shared=shared)
             self._unsaved = True
         snapshot = replace(snapshot, moment=now, question=verdict.question)
         differs = self.site_file.differs and not (self.leading or self.site_file_errors)
@@ -294,9 +296,11 @@ class SiteMonitor:
         return {"event": name, "site": self.site_file.site_id}
 
 
-def _worked_out(model: Model, feeds: Sequence[FeedState], now: float) -> tuple[Snapshot, Reviewer]:
+def _worked_out(
+    model: Model, feeds: Sequence[FeedState], now: float, approvals: Sequence[Approval]
+) -> tuple[Snapshot, Reviewer]:
     """All the arithmetic of a cycle, for a worker to do."""
-    snapshot, reviewer = take_snapshot(model, feeds, now), Reviewer()
+    snapshot, reviewer = take_snapshot(model, feeds, now, approvals), Reviewer()
     for name in ("trend", "next_change", "barriers", "drivers"):
         getattr(snapshot.results, name)
     reviewer.prepare(snapshot)

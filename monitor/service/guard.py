@@ -66,6 +66,7 @@ class Guard:
 
     def _is_same(self, case: Case) -> bool:
         def marks(each: Case) -> object:
-            return [(s.id, s.revision) for s in each.states.values()], [r.id for r in each.stored], each.clock
+            revisions = [(s.id, s.revision) for s in each.states.values()]
+            return revisions, [r.id for r in each.stored], each.clock, each.latest.approvals
 
         return self._case is not None and self.has_judged(case.latest.model) and marks(case) == marks(self._case)

@@ -46,7 +46,7 @@ class Delivery:
 def read_delivery(snapshot: Snapshot, state: FeedState, content: Content) -> Delivery:
     try:
         table = to_table(content.data, expectation(snapshot.results.site, state.feed))
-        reading = read_table(table, state.feed, content.name)
+        reading = read_table(table, state.feed, content.name, snapshot.results.site.format)
     except SourceError as error:
         raise InputError(Problem(content.name, error.line, str(error))) from None
     return _delivery(snapshot, state, reading, table.header, content.name, content.modified)
@@ -110,7 +110,8 @@ def rehearse(monitor: SiteMonitor, change: Callable[[LoggedWrite], object], who:
         case = read_case(connection, model, version, now, monitor.stored_feeds)
         connection.get_transaction().rollback()  # type: ignore[union-attr]
     verdict = case.verdict()
-    return replace(take_snapshot(verdict.basis.model, verdict.basis.feeds, now), question=verdict.question)
+    basis = verdict.basis
+    return replace(take_snapshot(basis.model, basis.feeds, now, basis.approvals), question=verdict.question)
 
 
 def accept(monitor: SiteMonitor, delivery: Delivery, how: str, clock: Clock, who: str = "Someone") -> None:

@@ -71,6 +71,10 @@ class Defaults(Section):
     test_grace: Factor
     target_multiples: Multiples
     baseline_multiples: Multiples
+    measure_rrf: Factor
+    measure_lasts: Period
+    measure_factor: Factor
+    stop_lasts: Period
     backlog_points: Number
     backlog_floor: Count
     hold_share: Annotated[float, PlainValidator(between(0, 1))]

@@ -48,6 +48,10 @@ def broken_rules(data: dict[str, Any], kinds: Mapping[str, FeedKind]) -> Faults:
         yield from feed_faults(("feeds", index), section(feed), kinds)
         if (fed := kinds.get(str(section(feed).get("kind")))) and fed.first_format > 1 and data.get("format") == "1":
             yield ("feeds", index, "kind"), NEEDS_FORMAT_2
+        elif fed and data.get("format") == "1":
+            for key in ("columns", "values", "set"):
+                for column in section(feed, key).keys() & {*fed.names} - {*fed.names_in(1)}:
+                    yield ("feeds", index, key, column), NEEDS_FORMAT_2
         if feed and feed in feeds[max(index - 100, 0) : index]:
             yield ("feeds", index), "this feed is listed twice, so its rows would count twice. Remove one."
     if data.get("limits") == {}:
@@ -73,6 +77,7 @@ def _clashing_ids(places: list[tuple[str, ...]]) -> Faults:
 
 
 def _barrier(at: Location, barrier: dict[str, Any]) -> Faults:
+    yield from _clashing_ids([(*map(str, at), "measures", id_) for id_ in section(barrier, "measures")])
     if ("rrf" in barrier) == ("gate" in barrier):
         yield at, "a barrier needs either an `rrf` or a `gate`, and not both."
     elif "gate" in barrier:
@@ -161,7 +166,16 @@ def activity_faults(data: dict[str, Any], leaves: Iterable[str]) -> Faults:
         (bowtie, id_) for bowtie in section(data, "bowties") for id_ in section(data, "bowties", bowtie, "threats")
     ]
     meanings = Counter([*leaves, *(id_ for _, id_ in threats), *map("/".join, threats)])
+    units_ = Counter([*section(data, "bowties"), *(id_ for _, id_ in threats), *map("/".join, threats)])
     for id_, activity in _entries(data, "activities"):
+        if not activity.keys() & {"raises", "stops"} or activity.get("stops") == []:
+            yield ("activities", id_), "`raises` is missing. An activity needs that or, in format 2, `stops`."
+        for index, name in enumerate(ids_in(activity.get("stops"))):
+            stop = ("activities", id_, "stops", index)
+            if not units_[name]:
+                yield stop, f"'{name}' is no bow-tie or threat. {suggestion(name, units_)}"
+            elif units_[name] > 1:
+                yield stop, f"'{name}' names {units_[name]} things. Write a threat as bowtie/{name}, or rename one."
         for name in section(activity, "raises"):
             place = ("activities", id_, "raises", name)
             if not meanings[name]:

@@ -100,6 +100,12 @@ class Recorded(Part):
     renewed: Annotated[Day | None, format_2] = None
 
 
+class Measure(Named):
+    """Something that stands in for a barrier while that is out, such as an operator posted at a gauge."""
+
+    rrf: Factor
+
+
 class Barrier(Recorded):
     rrf: Factor | None = None
     gate: PartRef | None = None
@@ -107,6 +113,7 @@ class Barrier(Recorded):
     parameter: Parameter = "Qo1"
     population: Count = 1
     test_every: Annotated[Period | None, format_2] = None
+    measures: Annotated[dict[Id, Measure], format_2] = {}
     error_factor: Factor | None = None
 
     @property
@@ -222,7 +229,9 @@ class CommonCauseGroup(Named):
 
 
 class Activity(Named):
-    raises: dict[str, Factor] = Field(min_length=1)
+    raises: dict[str, Factor] = Field({}, min_length=1)
+    routine: Annotated[Flag, format_2] = False
+    stops: Annotated[Words, format_2] = []  # bow-ties and threats
 
 
 class ActionAudit(Section):
@@ -396,6 +405,11 @@ class Site(Named, Surrounded, Studied):
 
     def threats_of(self, bowtie: str, consequence: str) -> list[str]:
         return list(dict.fromkeys(self.consequences[bowtie, consequence].threats or self.bowties[bowtie].threats))
+
+    def stopped_by(self, activity: str) -> list[tuple[str, str]]:
+        """The threats that an activity stops: each that it names, and all those of each bow-tie that it names."""
+        names = self.activities[activity].stops
+        return [key for key in self.threats if any(name in (*key, "/".join(key)) for name in names)]
 
     def bearing_on(self, key: tuple[str, str]) -> list[str]:
         """The parts whose condition moves a threat: its wall or those that judge its pipework, and its barriers."""

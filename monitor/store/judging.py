@@ -13,7 +13,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.guard.basis import Basis, earlier_files
-from riskmon.monitor.guard.judge import in_use, judge
+from riskmon.monitor.guard.judge import in_use, is_approved_deferral, judge
 from riskmon.monitor.guard.keys import restated_keys
 from riskmon.monitor.guard.rows import Intake, restated_columns, restated_rows
 from riskmon.monitor.guard.site_data import site_data
@@ -23,6 +23,7 @@ from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.spells import Spell
 from riskmon.monitor.site.feeds import Feed
 from riskmon.monitor.store import restatements
+from riskmon.monitor.store.assessments import approvals
 from riskmon.monitor.store.models import Version, version_numbered
 from riskmon.monitor.store.pulls import vouched_versions
 from riskmon.monitor.store.reported import announced
@@ -89,7 +90,7 @@ class Case:
 
     def _fitting(self, found: list[Restatement]) -> list[Restatement]:
         """Those that can be undone. An earlier feed may not be able to stand beside the one that took its place."""
-        for chosen in (found, [each for each in found if each.sort == "key"]):
+        for chosen in filter(None, (found, [each for each in found if each.sort == "key"])):
             with suppress(InputError):
                 self.latest.undone(chosen)
                 return chosen
@@ -103,7 +104,7 @@ class Case:
         for intake in self.intakes:
             rows, columns = ([e for e in own if (e.feed_id, e.sort) == (intake.after.id, s)] for s in ("row", "column"))
             found += restated_rows(site, intake, rows, now) + restated_columns(intake, columns, now)
-        return found
+        return [each for each in found if not is_approved_deferral(each, self.latest)]
 
     def _of_clock(self) -> list[Restatement]:
         now, calendar = self.latest.moment, Calendar(self.latest.model.site.timezone)
@@ -136,7 +137,9 @@ def read_case(
         if marks[state.id]
     ]
     clock = site.checked_at if (site.checked_at or 0) > now + _CLOCK_SLACK_SECONDS else 0
-    basis = Basis(model, [states[id_] for id_ in listed], now, {id_: states[id_] for id_ in gone})
+    basis = Basis(
+        model, [states[id_] for id_ in listed], now, {id_: states[id_] for id_ in gone}, approvals(connection, site_id)
+    )
     case = Case(version, basis, stored, intakes, judged, bool(site.rejudge), clock)
     if intakes or judged or site.rejudge or clock:
         since = min((each.at for each in stored if each.reason), default=None)
@@ -149,7 +152,8 @@ def recall_case(connection: sa.Connection, model: Model, version: Version, befor
     stored = restatements.standing(connection, model.site.id, before)
     listed, gone = dict(zip(version.feed_ids, model.site.feeds, strict=True)), _dropped(version, None, stored)
     states = {id_: feed_state(connection, id_, feed, before=before) for id_, feed in (listed | gone).items()}
-    return Case(version, Basis(model, [states[i] for i in listed], before - 0.5, {i: states[i] for i in gone}), stored)
+    dropped, approved = {i: states[i] for i in gone}, approvals(connection, model.site.id, before)
+    return Case(version, Basis(model, [states[i] for i in listed], before - 0.5, dropped, approved), stored)
 
 
 def save_verdict(connection: sa.Connection, case: Case, verdict: Verdict) -> bool:

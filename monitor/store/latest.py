@@ -20,7 +20,7 @@ def save_latest(connection: sa.Connection, snapshot: Snapshot) -> None:
         "worst_status": results.worst_status,
         "operating_risk": results.now.risk,
         "baseline": results.model.baseline,
-        **{level: results.model.limits.get(level) for level in LEVELS[1:]},
+        **{level: results.standings[""].limits.get(level) for level in LEVELS[1:]},
         "stale": snapshot.stale,
         "doubtful": bool(serious_warnings(snapshot)),
         "study_only": results.study_only,

@@ -1,6 +1,7 @@
 """A site as the store has it, or had it at the end of a day."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from riskmon.monitor.common.errors import InputError, Problem
+from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.ingest.folder import SITE_FILE, load_model
 from riskmon.monitor.ingest.sources import FeedState
@@ -27,6 +29,7 @@ class Recalled:
     feeds: list[FeedState]
     question: Question | None
     changes: list[Any]  # the `id`, `first_at`, `how` and `remark` of each entry that changed a feed's rows
+    approvals: Sequence[Approval]
 
 
 def recall(store: Store, folder: Path, known_on: date | None = None) -> Recalled:
@@ -55,4 +58,6 @@ def recall(store: Store, folder: Path, known_on: date | None = None) -> Recalled
         query = query.where(pulls.c.news, pulls.c.feed_id.in_(case.states))
         changes = list(connection.execute(query if before is None else query.where(pulls.c.first_at < before)))
     verdict = case.verdict() if before is None else case.as_stored()
-    return Recalled(verdict.basis.model, version, list(verdict.basis.feeds), verdict.question, changes)
+    return Recalled(
+        verdict.basis.model, version, list(verdict.basis.feeds), verdict.question, changes, case.latest.approvals
+    )

@@ -16,7 +16,6 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.results.warnings import serious_warnings
 from riskmon.monitor.risk.changes import StatusChange
-from riskmon.monitor.risk.limits import status
 from riskmon.monitor.risk.spells import Spell, covered, spells, uncovered
 from riskmon.monitor.site.vocabulary import LEVELS
 from riskmon.monitor.store.access import audit_log
@@ -92,7 +91,7 @@ def save_reported(connection: sa.Connection, snapshot: Snapshot) -> None:
         "peak": results.peak,
         "baseline": baseline,
     }
-    row |= {"status": results.status, "peak_status": status(results.peak, results.model.limits)}
+    row |= {"status": results.status, "peak_status": results.peak_status}
     row |= {"worst_status": results.worst_status, "doubtful": bool(serious_warnings(snapshot))}
     last = connection.execute(_LAST, {"site": results.site.id}).first()
     if last is None or last.day != results.day:

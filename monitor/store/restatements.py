@@ -1,12 +1,13 @@
 """Restatements in the store. One is never changed: it ends, and another may take its place."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import sqlalchemy as sa
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.results.question import Restatement
 from riskmon.monitor.store.audit import LoggedWrite
 from riskmon.monitor.store.bulk import execute_each
@@ -45,7 +46,14 @@ def standing(connection: sa.Connection, site_id: str, before: float | None = Non
     query, ended = _STANDING, restatements.c.ended_at
     if before is not None:
         query = _OF_SITE.where(restatements.c.stored_at < before, ended.is_(None) | (ended >= before))
-    return [Restatement(*row) for row in connection.execute(query, {"site": site_id})]
+    return [_with_whole_rows(Restatement(*row)) for row in connection.execute(query, {"site": site_id})]
+
+
+def _with_whole_rows(stored: Restatement) -> Restatement:
+    if stored.sort != "row":
+        return stored
+    earlier, later = (row and KINDS[stored.subject].whole(row) for row in (stored.earlier, stored.later))
+    return replace(stored, earlier=earlier, later=later)
 
 
 def replace_standing(

@@ -25,7 +25,7 @@ def save_results(connection: sa.Connection, results: Results, now: float) -> lis
     _replace(connection, daily_results, site.id, zip(days, *columns, repeat(results.model.baseline)))
     frequencies = (
         row
-        for bowtie, last, peak in zip(site.bowties, series.last[1:], series.peak[1:], strict=True)
+        for bowtie, last, peak in zip(site.bowties, series.last[1:], series.peak[1:], strict=False)
         for row in zip(repeat(bowtie), days, last.tolist(), peak.tolist())
     )
     _replace(connection, daily_frequencies, site.id, frequencies)

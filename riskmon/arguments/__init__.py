@@ -124,6 +124,7 @@ def _add_plan(command: argparse.ArgumentParser) -> None:
     add("--with", dest="forced_in", metavar="ID", action="append", default=[], help="force this action in")
     add("--without", dest="forced_out", metavar="ID", action="append", default=[], help="force this action out")
     add("--under", metavar="LEVEL", help="find the cheapest way under this limit: alarm, action or intolerable")
+    add("--of", metavar="KEY", default="", help="plan for this in place of operating risk, such as a bow-tie's id")
     add("--meeting", metavar="DAYS", type=within(int, 0, 1825), help="days to the next meeting (default: 30)")
 
 

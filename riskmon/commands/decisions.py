@@ -9,8 +9,8 @@ from riskmon.connectors.table import SourceError
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem
 from riskmon.monitor.decisions.changes import Changes, read_changes
+from riskmon.monitor.decisions.forecast import COURSES, forecast_document, when_reached
 from riskmon.monitor.decisions.forecast import forecast as look_ahead
-from riskmon.monitor.decisions.forecast import forecast_document
 from riskmon.monitor.decisions.moments import read_moment
 from riskmon.monitor.decisions.peaks import peak_causes, peaks
 from riskmon.monitor.decisions.whatif import allowance_in_words, what_if, what_if_document
@@ -21,7 +21,6 @@ from riskmon.monitor.results.explanation import whole_headline
 from riskmon.monitor.results.snapshot import Snapshot, take_snapshot
 from riskmon.monitor.results.summary import with_warnings
 from riskmon.monitor.results.warnings import serious_warnings
-from riskmon.monitor.risk.limits import status
 from riskmon.site import read_known
 
 _CAUSES_SHOWN, _PEAKS_SHOWN = 15, 5
@@ -73,7 +72,7 @@ def _risk_by_earlier_site_file(site: Path, db: str, snapshot: Snapshot, moment: 
         return None
     if model.files == snapshot.results.model.files:
         return None
-    return take_snapshot(model, snapshot.feeds, moment).results.risk
+    return take_snapshot(model, snapshot.feeds, moment, snapshot.results.evidence.approvals).results.risk
 
 
 def whatif(
@@ -104,8 +103,8 @@ def whatif(
     for warning in answer.warnings:
         say(f"Warning: {warning}", "alarm")
     rows = [
-        [after.site.label(id_), status(risk, model.limits), wording.multiple(risk, model.baseline)]
-        for id_, risk in answer.do_not_touch
+        [after.site.label(id_), status, wording.multiple(risk, model.baseline)]
+        for id_, risk, status in answer.do_not_touch
     ]
     print_table(["Do not touch meanwhile", "Status if it too were out", "Risk"], rows, text_columns=2)
     _warn(snapshot)
@@ -134,6 +133,14 @@ def forecast(site: Path, on: str | None, days: int, db: str | None, as_json: boo
     ]
     rows += [[f"Reaches {level}", *(each.when(level) for each in courses)] for level in snapshot.results.model.limits]
     print_table(["", "If nothing is done", "If work is done on time"], rows)
+    rows = [
+        [each["name"], each["level"], *(when_reached(each[key]) for key in COURSES)] for each in answer.other_limits
+    ]
+    print_table(["Other limits", "Reaches", "If nothing is done", "If work is done on time"], rows, text_columns=2)
+    for restart in answer.restarts:
+        say(restart.told)
+        rows = [[f"{each['name']} {each['item']}", each["state"]] for each in restart.open_items.to_dict("records")]
+        print_table(["Still out or overdue then", "State"], rows, text_columns=2)
     rows = [
         [f"Reaches {level}", story.text, amount(story.change, baseline)]
         for level, each in answer.nothing_done.causes.items()

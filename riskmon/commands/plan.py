@@ -26,25 +26,35 @@ def plan(
     def money(amount: float | None) -> str:
         return "–" if amount is None else f"{amount:,.0f} {results.site.currency}".strip()
 
+    now = results.standings[found["of"] or ""]
+
     def times(risk: float) -> str:
         return wording.multiple(risk, results.model.baseline)
+
+    def own(figure: float) -> str:
+        return wording.multiple(figure, now.criterion.baseline)
 
     say(f"{results.site.name or results.site.id}, {wording.day(results.day)}")
     if found["reached"] is False:
         within = "" if budget is None else " within the budget"
         say(f"No way under the {found['under']} limit was found{within}, so this plan leaves the least risk instead.")
     say(
-        f"With {wording.count(len(found['actions']), 'action')} for {money(found['cost'])}, risk goes from"
-        f" {times(found['before'])} the baseline ({results.status})"
-        f" to {times(found['after'])} ({found['status']}).",
+        f"With {wording.count(len(found['actions']), 'action')} for {money(found['cost'])},"
+        f" {now.criterion.subject} goes from"
+        f" {own(found['before'])} the baseline ({now.status})"
+        f" to {own(found['after'])} ({found['status']}).",
         found["status"],
     )
+    if others := [
+        key for key, each in results.standings.items() if key and each.status != "normal" and each is not now
+    ]:
+        say(f"Also over a limit, and for `--of` to plan for: {wording.some(others)}.")
     best = "the cheapest way under the limit" if found["reached"] else "the best"
     say(f"It is proven to be {best}." if found["proven_best"] else f"It is {best} that was found, but not proven so.")
     print_table(
         ["Action", "What", "Cost", "Risk removed, given the rest"],
         [
-            [each["id"], each["name"] + " (forced in)" * each["forced"], money(each["cost"]), times(each["adds"])]
+            [each["id"], each["name"] + " (forced in)" * each["forced"], money(each["cost"]), own(each["adds"])]
             for each in found["actions"]
         ],
         2,

@@ -69,7 +69,7 @@ def evaluate(site: Path, on: str | None, db: str | None, known_on: str | None, a
     )
     worst = results.worst_status
     say(f"{status_with_warnings(worst.upper(), snapshot)}. {whole_headline(results)}", worst)
-    limits = ", ".join(f"{level} {wording.figure(limit)}" for level, limit in model.limits.items())
+    limits = ", ".join(f"{level} {wording.figure(limit)}" for level, limit in results.standings[""].limits.items())
     say(f"Operating risk {wording.figure(now.risk)}; baseline {wording.figure(model.baseline)}; limits: {limits}.")
     print_table(
         ["Loss of containment", "Status", "How often", "Per year", "Against baseline"],

@@ -14,11 +14,12 @@ from riskmon.monitor.decisions.plan import Plan
 
 
 def spend_curve(view: View, found: Plan) -> list[Child]:
-    model, currency = view.results.model, view.results.site.currency
+    baseline, currency = found.criterion.baseline or 1, view.results.site.currency
+    thresholds = view.results.standings[found.criterion.key].thresholds
     curve = found.curve[found.curve["risk"] > 0]
     if len(curve) < 2:
         return [quiet("No further action with a cost lowers risk.")]
-    costs, risks = curve["cost"].tolist(), (curve["risk"] / model.baseline).tolist()
+    costs, risks = curve["cost"].tolist(), (curve["risk"] / baseline).tolist()
     line = {
         "x": costs,
         "y": risks,
@@ -31,14 +32,14 @@ def spend_curve(view: View, found: Plan) -> list[Child]:
     }
     point: Figure = {
         "x": [found.cost],
-        "y": [found.after / model.baseline],
+        "y": [found.after / baseline],
         "text": ["This plan"],
         "mode": "markers+text",
     }
     point |= {"textposition": "top right", "marker": {"size": 11, "color": INK}, "cliponaxis": False}
-    lowest = min(model.limits.values()) / model.baseline
+    lowest = min(thresholds.values()) / baseline
     low, high = min(*risks, lowest or 1) / 1.15, max(*risks, lowest) * 1.2
-    limits = {level: times for level, limit in model.limits.items() if low < (times := limit / model.baseline) < high}
+    limits = {level: times for level, limit in thresholds.items() if low < (times := limit / baseline) < high}
     across = {"xref": "paper", "x0": 0, "x1": 1, "type": "line"}
     placed = {"xref": "paper", "x": 1, "xanchor": "right", "yanchor": "bottom", "showarrow": False}
     # The last of the benefit can cost many times the rest, and would squeeze all else against the axis.

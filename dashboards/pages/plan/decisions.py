@@ -70,7 +70,9 @@ def one_decision(view: View) -> list[Child]:
 
 
 def _as_shown(view: View, found: Plan) -> str:
-    return json.dumps([found.actions["id"].tolist(), _rounded(found.before, found.after), urlencode(asked(view).query)])
+    return json.dumps(
+        [found.actions["id"].tolist(), _rounded(view.results.risk, found.risk_after), urlencode(asked(view).query)]
+    )
 
 
 def _rounded(*risks: float) -> str:

@@ -18,7 +18,7 @@ from riskmon.monitor.editing.edits import per_year
 from riskmon.monitor.editing.rewriting import Data
 from riskmon.monitor.editing.setup import TEMPLATES, Setup, error_of
 from riskmon.monitor.editing.templates import USUAL_SHARES
-from riskmon.monitor.results.scenarios import scenario_name
+from riskmon.monitor.risk.criteria import scenario_name
 from riskmon.monitor.worksheets.importing import USED_ROLES
 
 _ROLES = {role: role.replace("-", " ").capitalize() for role in USED_ROLES} | {

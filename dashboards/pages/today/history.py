@@ -77,8 +77,8 @@ def _drawn_trend(results: Results, days: int | None, day_url: str, reported: Rep
 
 def _names(results: Results) -> dict[str, str]:
     """Of all that can have limits, by the keys that changes of status have."""
-    names = {loss.id: loss.name for loss in results.losses} | {each.key: each.name for each in results.indicators}
-    return names | {str(each.key): each.name for each in results.scenarios} | {"": "Operating risk"}
+    names = {loss.id: loss.name for loss in results.losses} | {str(each.key): each.name for each in results.scenarios}
+    return {key: each.criterion.name for key, each in results.standings.items()} | names
 
 
 def restated_card(view: View, reported: Reported) -> Child:

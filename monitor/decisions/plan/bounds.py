@@ -9,12 +9,13 @@ import numpy as np
 from riskmon.monitor.common.arrays import Array, Flags
 from riskmon.monitor.decisions.plan.effects import Effects
 from riskmon.monitor.logic.circuit import MINUS_ONE, Circuit
+from riskmon.monitor.risk.criteria import Criterion
 from riskmon.monitor.risk.inputs import daily_values
 from riskmon.monitor.site.fields import Range
 from riskmon.monitor.site.schema import Gate, IncludedGate, Tested
 
 
-def most_removed(effects: Effects, forced: Flags) -> Array:
+def most_removed(effects: Effects, forced: Flags, criterion: Criterion | None = None) -> Array:
     """The most risk that each action can remove when it is added to any set that has the forced ones.
 
     It is infinite where no bound is known.
@@ -22,11 +23,12 @@ def most_removed(effects: Effects, forced: Flags) -> Array:
     model, managing = effects.model, effects.quality.changed_by
     structure, count = model.structure, len(model.structure.parts)
     reach = effects.reach()
-    if _may_raise_inputs(effects):
+    # A gate under a measure fails by itself more often as what is beneath it improves.
+    if _may_raise_inputs(effects) or (effects.now.conditions.out[~structure.is_leaf] % 1).any():
         return np.where(reach.any(axis=0) | managing, np.inf, 0.0)
     corners = np.column_stack([forced, np.ones_like(forced), forced | effects.improving])
     high, low, stepped = model.split(effects.inputs(corners)).T
-    slope = np.maximum(_steepest(model.circuit, low, high, int(model.layout.risk[0])), 0)
+    slope = np.maximum(_steepest(model.circuit, low, high, criterion or model.operating_risk), 0)
     whole = slope * np.maximum(high - low, 0)
     # A step lowers a probability the most where that is at its highest.
     by_step = slope * np.maximum(high - stepped, 0)
@@ -62,8 +64,8 @@ def _may_raise_inputs(effects: Effects) -> bool:
     return False
 
 
-def _steepest(circuit: Circuit, low: Array, high: Array, output: int) -> Array:
-    """An upper bound on an output's slope along each input, by interval arithmetic.
+def _steepest(circuit: Circuit, low: Array, high: Array, criterion: Criterion) -> Array:
+    """An upper bound on a criterion's slope along each input, by interval arithmetic.
 
     Every value in a circuit is 0 or more, except the constant −1, which appears only in complements, 1·1 + −1·d.
     """
@@ -77,7 +79,8 @@ def _steepest(circuit: Circuit, low: Array, high: Array, output: int) -> Array:
             least.append(least[a] * least[b] + least[c] * least[d])
             most.append(most[a] * most[b] + most[c] * most[d])
     down, up = [0.0] * len(least), [0.0] * len(least)
-    down[circuit.outputs[output]] = up[circuit.outputs[output]] = 1.0
+    for slot, weight in zip(circuit.outputs[criterion.rows].tolist(), criterion.weights.tolist(), strict=True):
+        down[slot] = up[slot] = up[slot] + weight
     for slot in range(len(least) - 1, first - 1, -1):
         lower, upper = down[slot], up[slot]
         a, b, c, d = steps[slot - first]

@@ -18,16 +18,19 @@ def plan_document(
     forced_in: Iterable[str] = (),
     forced_out: Iterable[str] = (),
     under: str | None = None,
+    of: str = "",
     meeting: int = MEETING_DAYS,
 ) -> dict[str, Any]:
     """What `riskmon plan --json` prints, but for the warnings about feeds. Raises InputError."""
-    found = plan(results, budget, forced_in=forced_in, forced_out=forced_out, under=under)
+    found = plan(results, budget, forced_in=forced_in, forced_out=forced_out, under=under, of=of)
     return {
         "site": results.site.id,
         "on": results.day.isoformat(),
         "currency": results.site.currency,
-        "baseline": results.model.baseline,
-        "limits": results.model.limits,
+        "of": of or None,
+        "baseline": found.criterion.baseline,
+        "limits": results.standings[of].limits,
+        "operating_risk_after": found.risk_after,
         **{
             key: getattr(found, key)
             for key in ("budget", "under", "before", "after", "status", "cost", "proven_best", "reached")

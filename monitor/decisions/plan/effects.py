@@ -19,6 +19,7 @@ from riskmon.monitor.evidence.clocks import restarting
 from riskmon.monitor.evidence.conditions import Conditions, Items, own_audits, unseen_subject
 from riskmon.monitor.evidence.walls import wall_gaps
 from riskmon.monitor.risk.assessment import Assessment
+from riskmon.monitor.risk.criteria import Criterion
 from riskmon.monitor.risk.inputs import circuit_inputs
 from riskmon.monitor.risk.rankings import one_step_better
 
@@ -56,8 +57,8 @@ class Effects:
         self._late = _Faults([*self._late_work(), *self._clocks()], len(actions))
         self._record = RecordEffects(now, self._passes, len(actions), done_on)
         outages = list(self._outages(done_on))
-        self._out = _Faults([(1, [row], cures) for row, _, cures in outages], len(actions))
-        self._failed = _Faults([(1, members, cures) for _, members, cures in outages], len(actions))
+        self._out = _Faults([(floor, [row], cures) for floor, row, _, cures in outages], len(actions))
+        self._failed = _Faults([(1, members, cures) for *_, members, cures in outages], len(actions))
         self._low_scores, self._late_audits = (_Faults(each, len(actions)) for each in self._audits())
         self._walls = dict(self._wall_orders(done_on))
         self._items: dict[int, list[int]] = defaultdict(list)
@@ -70,10 +71,11 @@ class Effects:
         ]
         self._stepped = links(stepped, len(now.inputs)).T.tocsr()
 
-    def risk(self, sets: Flags) -> Array:
-        width = max(64, _CELLS_AT_ONCE // len(self.now.inputs))
-        blocks = [self.model.risk(self.inputs(sets[:, k : k + width])) for k in range(0, sets.shape[1], width)]
-        return np.concatenate([np.zeros(0), *blocks])
+    def risk(self, sets: Flags, criterion: Criterion | None = None) -> Array:
+        """The operating risk that each set leaves, or the figure of another criterion."""
+        of, width = criterion or self.model.operating_risk, max(64, _CELLS_AT_ONCE // len(self.now.inputs))
+        blocks = (self.inputs(sets[:, k : k + width]) for k in range(0, sets.shape[1], width))
+        return np.concatenate([np.zeros(0), *(of.weights @ self.model.evaluate(each, of.rows) for each in blocks)])
 
     def inputs(self, sets: Flags) -> Array:
         # Sets that differ only in their improving steps share the slow part.
@@ -105,7 +107,7 @@ class Effects:
         structure, columns = self.model.structure, sets.shape[1]
         count = len(structure.parts)
         late = self._late.worst(sets, count + len(self._item_rows))
-        out = self._out.worst(sets, len(late)) > 0
+        out = self._out.worst(sets, len(late))
         unchanged = self.now.conditions.at(np.zeros(columns, np.int64))
         walls = {part: gaps[:, sets[orders].any(axis=0).astype(int)] for part, (orders, gaps) in self._walls.items()}
         return replace(
@@ -165,8 +167,8 @@ class Effects:
                 before = self.now.conditions.walls[part]
                 yield part, (orders, np.hstack([np.pad(before, ((len(after) - len(before), 0), (0, 0))), after]))
 
-    def _outages(self, done_on: int) -> Iterable[tuple[int, list[int], set[int]]]:
-        """Each outage's row, the member of a common-cause group that it shows failed, and the actions that end it."""
+    def _outages(self, done_on: int) -> Iterable[tuple[float, int, list[int], set[int]]]:
+        """Each outage's floor and row, the common-cause member that it shows failed, and the actions that end it."""
         history, structure, site = self.now.history, self.model.structure, self.model.site
         records, outages = history.evidence.records, history.outages
         restoring, passing = defaultdict(set), defaultdict(set)
@@ -178,14 +180,16 @@ class Effects:
         for n, subject in self._passes:
             passing[subject].add(n)
         morning = history.evidence.calendar.start_of(done_on)
-        for k in np.flatnonzero(outages.at(history.moment)):
+        outage, start, end, floors = history.outage_pieces
+        lasting = (start <= history.moment) & (history.moment < end)
+        for k, floor in zip(outage[lasting].tolist(), floors[lasting].tolist(), strict=True):
             subject, failure = int(outages.subject[k]), outages.failed[k]
             part = int(history.evidence.part_of_subject[subject])
             cures = restoring[part]
             if failure and outages.start[k] < morning and not records[outages.kind[k]].text("restored")[outages.row[k]]:
                 cures = cures | passing[subject]
             member = self.model.common_cause.position.get(part)
-            yield self._row(subject), [member] if failure and member is not None else [], cures
+            yield floor, self._row(subject), [member] if failure and member is not None else [], cures
 
     def _audits(self) -> tuple[list[tuple[float, set[int], list[int]]], ...]:
         """Shortfalls of score, and overdue audits. A part has a shortfall at its score and at each that is on offer."""

@@ -16,8 +16,9 @@ from riskmon.monitor.decisions.plan.effects import Effects
 from riskmon.monitor.decisions.plan.search import SAME, Search
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.risk.assessment import Assessment
+from riskmon.monitor.risk.criteria import Criterion
 from riskmon.monitor.risk.limits import status
-from riskmon.monitor.site.vocabulary import fold
+from riskmon.monitor.site.vocabulary import LEVELS, fold
 
 _WORK = 100_000_000  # for each stage of a search, in steps of the circuit
 _WORK_AN_INPUT = 12
@@ -28,8 +29,10 @@ _FEWEST_SETS, _MOST_SETS = 500, 40_000
 class Plan:
     budget: float | None
     under: str | None
+    criterion: Criterion  # what it is for. Every figure here is of that, except `risk_after`
     before: float
     after: float
+    risk_after: float  # operating risk
     status: str  # of `after`
     cost: float
     proven_best: bool
@@ -47,13 +50,17 @@ def plan(
     forced_in: Iterable[str] = (),
     forced_out: Iterable[str] = (),
     under: str | None = None,
+    of: str = "",
 ) -> Plan:
     """The least risk within the budget or, with `under`, the cheapest way under that limit. Raises InputError.
 
     Where the limit cannot be reached, this is the least risk within the budget. An action `adds` the risk that it
-    removes given all the plan's other actions.
+    removes given all the plan's other actions. `of` is the key of a criterion to plan for in place of operating risk.
     """
-    now, limits = results.now, results.model.limits
+    if of not in results.standings:
+        raise refusal(f"this site has no limits on '{of}'. {suggestion(of, list(results.standings)[1:])}")
+    now, standing = results.now, results.standings[of]
+    criterion, limits = standing.criterion, standing.thresholds
     if budget is None and under is None:
         raise refusal("give a budget, or a limit to get under.")
     if budget is not None and not 0 <= budget < math.inf:
@@ -79,7 +86,7 @@ def plan(
     forced, allowed = (np.array([action.id in ids for action in offered], bool) for ids in (taken, barred))
     allowed = ~allowed & ~forced
     costs = np.array([action.cost for action in offered], float)
-    most = most_removed(effects, forced)
+    most = most_removed(effects, forced, criterion)
     free = np.flatnonzero(allowed & (most > 0))
 
     def whole(sets: Flags) -> Flags:
@@ -87,21 +94,26 @@ def plan(
         full[free] = sets
         return full
 
-    search = Search(lambda sets: effects.risk(whole(sets)), costs[free], most[free], _effort(now))
+    search = Search(lambda sets: effects.risk(whole(sets), criterion), costs[free], most[free], _effort(now))
     found, proven = search.under_or_best(limits[under] * (1 - SAME), money) if under else search.best_within(money)
     chosen = whole(found[:, None])[:, 0]
-    after = float(effects.risk(chosen[:, None])[0])
-    after = now.risk if math.isclose(after, now.risk, rel_tol=SAME) else after
-    table = _table(offered, forced | ~allowed, _adds(effects, chosen, after))
+    after, risk_after = (_left(effects, chosen, each) for each in (criterion, results.model.operating_risk))
+    levels = [status(after, standing.limits)]
+    if now.unraised is not now:  # a routine activity never makes a status lower
+        levels.append(status(_left(Effects(now.unraised, offered), chosen, criterion), criterion.limits))
+    reached = max(levels, key=LEVELS.index)
+    table = _table(offered, forced | ~allowed, _adds(effects, chosen, after, criterion))
     return Plan(
         budget=budget,
         under=under,
-        before=now.risk,
+        criterion=criterion,
+        before=standing.value,
         after=after,
-        status=status(after, limits),
+        risk_after=risk_after,
+        status=reached,
         cost=math.fsum(costs[chosen]),
         proven_best=bool(proven),
-        reached=after < limits[under] * (1 - SAME) if under else None,
+        reached=LEVELS.index(reached) < LEVELS.index(under) if under else None,
         actions=table[chosen].sort_values("adds", ascending=False, kind="stable", ignore_index=True),
         others=table[~chosen].sort_values("adds", ascending=False, kind="stable", ignore_index=True),
         curve=pd.DataFrame({"cost": committed + search.cost, "risk": search.risk}),
@@ -123,10 +135,15 @@ def _named(ids: Iterable[str], actions: Sequence[Action], results: Results) -> s
     return found
 
 
-def _adds(effects: Effects, chosen: Flags, after: float) -> Array:
+def _left(effects: Effects, chosen: Flags, criterion: Criterion) -> float:
+    before, after = float(criterion.of(effects.now.outputs)), float(effects.risk(chosen[:, None], criterion)[0])
+    return before if math.isclose(after, before, rel_tol=SAME) else after
+
+
+def _adds(effects: Effects, chosen: Flags, after: float, criterion: Criterion) -> Array:
     acting = np.flatnonzero(effects.reach().any(axis=0) | effects.quality.changed_by)
     change = np.zeros(len(chosen))
-    change[acting] = effects.risk(chosen[:, None] ^ (np.arange(len(chosen))[:, None] == acting)) - after
+    change[acting] = effects.risk(chosen[:, None] ^ (np.arange(len(chosen))[:, None] == acting), criterion) - after
     return np.where(abs(change) <= SAME * after, 0.0, np.where(chosen, change, -change))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from riskmon.connectors.table import Table
 from riskmon.monitor.common.arrays import Flags, Texts
 from riskmon.monitor.evidence.calendar import Calendar
-from riskmon.monitor.evidence.cells import FREE_TEXT, Cell, each_distinct
+from riskmon.monitor.evidence.cells import APPROVER, FREE_TEXT, Cell, each_distinct
 from riskmon.monitor.evidence.matching import Matcher
 from riskmon.monitor.evidence.records import Records
 from riskmon.monitor.site.feeds import Feed
@@ -27,6 +28,8 @@ class Column:
     absence_hides_risk: bool = False
     bears_on_risk: bool = True
     filled_later: bool = False  # it is blank until work is done, so filling it in restates nothing
+    first_format: int = 1  # of the site file. An earlier one ignores it
+    earns_credit: bool = False  # it can only lower risk, so a bad cell is left out, and its row still counts
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,13 @@ class Kind:
     def names(self) -> tuple[str, ...]:
         return tuple(self.columns)
 
+    def names_in(self, site_format: int) -> tuple[str, ...]:
+        return tuple(name for name, column in self.columns.items() if column.first_format <= site_format)
+
+    def whole(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        """A row that was stored before some columns existed, with those blank."""
+        return dict.fromkeys(self.names, "") | dict(row)
+
     @cached_property
     def required(self) -> tuple[str, ...]:
         return tuple(name for name, column in self.columns.items() if column.required)
@@ -125,6 +135,7 @@ class Kind:
 
 
 LABEL = Column(FREE_TEXT, bears_on_risk=False)
+APPROVED_BY = Column(APPROVER, first_format=2, earns_credit=True)
 
 
 def every_row(rows: Records | pd.DataFrame) -> Flags:

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from riskmon.monitor.common.arrays import Flags
+from riskmon.monitor.common.arrays import Flags, Texts
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.evidence.cells import END, NAME, START
 from riskmon.monitor.evidence.kinds import headings
 from riskmon.monitor.evidence.kinds.declaration import (
+    APPROVED_BY,
     LABEL,
+    Cells,
     Column,
     Kind,
     Outage,
@@ -31,6 +33,12 @@ def _close(rows: pd.DataFrame, calendar: Calendar, at: float) -> pd.DataFrame:
     return rows
 
 
+def _describe(cells: Cells) -> list[Texts]:
+    terms = [say(cells, "; measure ", "measure"), say(cells, "; approved by ", "approver")]
+    out = [say(cells, "Out until ", "end", "Still out"), say(cells, ": ", "reason")]
+    return [*out, *terms, say(cells, "; expires ", "expires")]
+
+
 IMPAIRMENTS = Kind(
     name="impairments",
     noun="impairment",
@@ -41,6 +49,9 @@ IMPAIRMENTS = Kind(
         "start": Column(START, required=True),
         "end": Column(END, if_absent="every impairment counts as open", filled_later=True),
         "reason": LABEL,
+        "measure": Column(NAME, first_format=2, earns_credit=True),
+        "approver": APPROVED_BY,
+        "expires": Column(END, first_format=2, earns_credit=True),
     },
     headings={
         "id": "bypass id, bypass no, override id, override no, impairment id, permit, permit no, " + headings.ID,
@@ -56,6 +67,11 @@ IMPAIRMENTS = Kind(
         "fim da avaria",
         "target": headings.TARGET,
         "reason": "reason, justification, grund, description, beschreibung, comment, remarks",
+        "measure": "measure, compensating measure, compensating measures, compensatory measure, mitigation, "
+        "mitigating measure, temporary measure, ersatzmaßnahme",
+        "approver": "approver, approved by, authorised by, authorized by, genehmigt von",
+        "expires": "expires, expiry, expiry date, expiration date, valid until, approved until, authorised until, "
+        "authorized until, gültig bis",
     },
     reshape=None,
     interpret=lambda *_: None,
@@ -72,5 +88,5 @@ IMPAIRMENTS = Kind(
     routine=False,
     only_raises=every_row,
     lost_finding=None,
-    describe=lambda cells: [say(cells, "Out until ", "end", "Still out"), say(cells, ": ", "reason")],
+    describe=_describe,
 )

@@ -1,71 +1,10 @@
-"""What has limits, which is operating risk, LOC frequencies and risk to people, and how it is put to a manager."""
-
-from dataclasses import dataclass
-
-import numpy as np
+"""The lines of a message that say when, why, and what to do next."""
 
 from riskmon.monitor.common import wording
-from riskmon.monitor.common.arrays import Array
 from riskmon.monitor.results.explanation import causes
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.risk.limits import Limits, status
 from riskmon.monitor.risk.rankings import STEP
 from riskmon.monitor.site.schema import Site
-
-
-@dataclass(frozen=True)
-class Measure:
-    bowtie: str  # blank for operating risk; or the key of a scenario, or of an indicator of risk to people
-    name: str
-    limits: Limits
-    baseline: float
-    moments: Array
-    values: Array  # each holds from its moment until the next
-
-    @property
-    def key(self) -> str:
-        return f"risk/{self.bowtie}"
-
-    @property
-    def value(self) -> float:
-        return float(self.values[-1])
-
-    def peak(self, start: float, end: float = np.inf) -> tuple[float, float]:
-        """The highest value in an interval, and the last moment at which it began to hold."""
-        first = max(int(np.searchsorted(self.moments, start, side="right")) - 1, 0)
-        within = self.values[first : max(int(np.searchsorted(self.moments, end)), first + 1)]
-        at = first + len(within) - 1 - int(within[::-1].argmax())
-        return float(self.values[at]), float(self.moments[at])
-
-    def near(self, value: float, hysteresis: float) -> str:
-        return status(value / (1 - hysteresis), self.limits)
-
-    def show(self, value: float) -> str:
-        return (
-            f"{wording.figure(value)} a year" if self.bowtie else f"{wording.multiple(value, self.baseline)} baseline"
-        )
-
-    def against(self, value: float, level: str) -> str:
-        level = level if level in self.limits else next(iter(self.limits))
-        return f"{self.show(value)}, against the {level} limit of {self.show(self.limits[level])}"
-
-
-def measures(results: Results) -> dict[str, Measure]:
-    """Operating risk under a blank key, and by id each LOC frequency or risk to people that has limits."""
-    model, series = results.model, results.now.trend
-    found = {"": Measure("", "Operating risk", model.limits, model.baseline, series.moments, series.values[0])}
-    for loss, values in zip(results.losses, series.values[1:], strict=True):
-        if limits := model.bowtie_limits[loss.id]:
-            name = f"Loss of containment ({loss.name})"
-            found[loss.id] = Measure(loss.id, name, limits, loss.baseline, series.moments, values)
-    for scenario, values in zip(results.scenarios, results.now.scenario_trend.values, strict=True):
-        key, name = str(scenario.key), f"The scenario {scenario.name}"
-        found[key] = Measure(key, name, scenario.limits, scenario.baseline, series.moments, values)
-    if (people := results.people) and any(each.limits for each in people.indicators):
-        for each, values in zip(people.indicators, people.trend.values, strict=True):
-            if each.limits:
-                found[each.key] = Measure(each.key, each.name, each.limits, each.baseline, series.moments, values)
-    return found
 
 
 def when(results: Results, instant: float) -> str:

@@ -1,0 +1,108 @@
+"""What is out now, and on what terms: under which measure, on whose word and until when, or why on none."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from riskmon.monitor.common import wording
+from riskmon.monitor.evidence.approvals import DEFERRAL, Approval
+from riskmon.monitor.evidence.covers import Cover, why_unassessed
+from riskmon.monitor.evidence.evidence import Evidence
+from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.site.vocabulary import fold
+
+
+@dataclass(frozen=True)
+class OpenOutage:
+    outage: int  # its position among the outages
+    part: str
+    item: str  # its tag, or a blank
+    name: str
+    failed: bool
+    start: float
+    end: float  # infinite where none is planned
+    cover: Cover | None  # the one that holds, else the last that has expired
+    until: float  # when that expires, with any renewal that follows on from it
+    holds: bool
+    terms: str  # in words, or a blank
+
+    @property
+    def target(self) -> str:
+        return self.item or self.part
+
+    @property
+    def expired(self) -> bool:
+        return self.cover is not None and not self.holds
+
+
+def out_now(results: Results) -> list[OpenOutage]:
+    history, evidence, moment = results.now.history, results.evidence, results.moment
+    outages, covers, found = history.outages, defaultdict(list), []
+    for each in history.covers:
+        covers[each.outage].append(each)
+    for k in np.flatnonzero(outages.at(moment)).tolist():
+        begun = [each for each in covers[k] if each.start <= moment]
+        cover = max(
+            begun,
+            key=lambda each: (each.holds(moment), each.start if each.holds(moment) else each.expires),
+            default=None,
+        )
+        until = max((each.expires for each in begun), default=0)
+        for each in covers[k]:
+            until = max(until, each.expires) if each.start <= until and until > moment else until
+        holds, when = until > moment, wording.instant(results.calendar.local(until))
+        if cover:
+            under = f"under the measure {cover.measure}" if cover.measure else "with no measure"
+            terms = f"approved by {cover.approver} until {when}, {under}"
+            terms = (
+                terms
+                if holds
+                else f"permission expired on {when}" + f", so {cover.measure} earns no credit" * bool(cover.measure)
+            )
+        else:
+            terms = (cause := why_unassessed(evidence, outages, k)) and f"not assessed, since {cause}"
+        subject = int(outages.subject[k])
+        part, item = evidence.structure.ids[evidence.part_of_subject[subject]], evidence.matcher.tag_of_subject[subject]
+        name = f"{item} ({results.site.label(part)})" if item else results.site.label(part)
+        times = float(outages.start[k]), float(outages.end[k])
+        found.append(OpenOutage(k, part, item, name, bool(outages.failed[k]), *times, cover, until, holds, terms))
+    return found
+
+
+def shared_measures(results: Results) -> list[str]:
+    """A sentence for each measure that stands in for several things at once. One person cannot be in two places."""
+    covering: dict[str, dict[str, OpenOutage]] = defaultdict(dict)
+    for each in out_now(results):
+        if each.holds and each.cover and each.cover.measure:
+            covering[fold(each.cover.measure)][each.name] = each
+    return [
+        f"The measure {first.cover.measure} is covering {wording.some(list(named), 3)} at once."
+        for named in covering.values()
+        if len(named) > 1 and (first := next(iter(named.values()))).cover
+    ]
+
+
+def deferral_of(evidence: Evidence, subject: int, moment: float) -> Approval | None:
+    """The approval that lets a subject's test be late at a moment, if there is one."""
+    standing = [each for each in evidence.approvals if each.sort == DEFERRAL and each.start <= moment < each.end]
+    own = {subject, int(evidence.part_of_subject[subject])}
+    return next((each for each in reversed(standing) if not own.isdisjoint(evidence.subjects_of(each.target))), None)
+
+
+def outages_document(results: Results) -> list[dict[str, Any]]:
+    return [
+        {
+            "target": each.part,
+            "item": each.item or None,
+            "failed": each.failed,
+            "start": results.calendar.local(each.start).isoformat(),
+            "assessed": each.holds,
+            "measure": (each.cover and each.cover.measure) or None,
+            "approver": each.cover and each.cover.approver,
+            "expires": each.cover and results.calendar.local(each.until).isoformat(),
+            "terms": each.terms,
+        }
+        for each in out_now(results)
+    ]
