@@ -53,8 +53,13 @@ class Company:
             account = accounts.add_user(write, name, password_hash)
             for site, role in roles.items():
                 accounts.grant(write, account, "*" if site == "everywhere" else site, role)
+        return self.signed_in(account)
+
+    def signed_in(self, account):
+        with self.store.writing() as connection:
             secret = sessions.begin(connection, account, "nowhere", self.now)
         client = self.app.test_client()
+        client.account = account
         client.set_cookie(COOKIE, secret)
         return client
 

@@ -23,7 +23,8 @@ HEADERS_2 = {
     "audits": "id,date,score,target,group,delivery,box,element",
     "inspections": "id,target,due,done,result,restored,cost",
     "incidents": "id,date,tier,target,restored",
-    "impairments": "id,target,start,end",
+    "impairments": "id,target,start,end,measure,approver,expires",
+    "activities": "id,activity,start,end,factor,approver",
     "demands": "id,date,target,outcome,restored",
 }
 
@@ -68,6 +69,8 @@ class Plant:
     def learn(self, **keys: object) -> None:
         """Make it a format 2 site, whose feeds are empty and have the columns of `HEADERS_2`."""
         self.feeds["demands"] = {"kind": "demands", "path": "demands.csv"}
+        if "activities" in keys:
+            self.feeds["activities"] = {"kind": "activities", "path": "activities.csv"}
         self.save(format=2, feeds=list(self.feeds.values()), **keys)
         self._headers = HEADERS_2
         for kind in HEADERS_2:

@@ -45,6 +45,8 @@ barriers:
   level-trip:
     name: High-level trip
     gate: trip-fails
+    measures:  # What can stand in for it while it is out, if someone approves.
+      watch: {name: Operator posted at the tank, rrf: 10}
     cost: 20000
     group: maintenance
     owner: Instrument engineer
@@ -117,6 +119,7 @@ barriers:
   vapour-detection:
     name: Bund vapour detection
     gate: detection-fails
+    measures: {patrol: {name: Patrol with a portable detector, rrf: 2}}
     cost: 12000
     group: maintenance
     owner: Instrument engineer
@@ -216,6 +219,8 @@ events:
 
 activities:  # While one lasts, it multiplies what it raises.
   ship-import: {name: Import from a ship, raises: {excess-import: 4, wrong-tank: 2}}
+  first-fill: {name: First fill after cleaning, raises: {excess-import: 3}, routine: true}  # Limits rise with it.
+  gantry-shutdown: {name: Gantry shutdown, stops: [gantry-spill]}  # Its row needs an approver and an end.
 
 bowties:
   overfill:
@@ -369,11 +374,12 @@ alarp:  # A frequency under `acceptable` needs no more work, and one from `intol
 
 # Where evidence comes from. `every` is short so that an edit to a file soon shows on the dashboard.
 feeds:
-  # These four use riskmon's own column names, and need no more than a path.
+  # These five use riskmon's own column names, and need no more than a path.
   - {kind: audits, path: audits.csv, every: 5 s}
   - {kind: incidents, path: incidents.csv, every: 5 s}
   - {kind: impairments, path: impairments.csv, every: 5 s}
   - {kind: demands, path: demands.csv, every: 5 s}
+  - {kind: activities, path: activities.csv, every: 5 s}
 
   # This one is read just as the maintenance system exports it.
   - kind: inspections

@@ -10,6 +10,7 @@ from werkzeug import exceptions
 
 from riskmon.dashboards.access.gate import as_json, visible
 from riskmon.dashboards.api.asking import Sites
+from riskmon.dashboards.api.operating import add_operating
 from riskmon.dashboards.api.push import METHODS, NO_SUCH_ADDRESS, add_push
 from riskmon.dashboards.api.questions import add_questions
 from riskmon.dashboards.api.reading import add_reading
@@ -27,6 +28,7 @@ def add_api(
     sites = Sites(visible(every_monitor), store, clock)
     add_reading(api, sites)
     add_questions(api, sites)
+    add_operating(api, sites)
 
     @api.get("/v1/openapi.json")
     def describe() -> Any:

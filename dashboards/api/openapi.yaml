@@ -146,18 +146,104 @@ paths:
         - *on
         - &budget {name: budget, in: query, description: In the site's currency, schema: {type: number, minimum: 0}, example: 5000}
         - &under {name: under, in: query, description: The limit to get under, schema: {enum: [alarm, action, intolerable]}}
+        - &of {name: of, in: query, description: "The key of what to plan for in place of operating risk, such as a bow-tie's id", schema: {type: string}}
         - &with {name: with, in: query, description: Actions to force in, schema: *texts}
         - &without {name: without, in: query, description: Actions to force out, schema: *texts}
         - &meeting {name: meeting, in: query, description: Days to the next meeting, schema: {type: integer, default: 30}}
       responses:
         "200": {description: The plan, content: {application/json: {schema: {$ref: "#/components/schemas/Plan"}}}}
         default: *error
+  /api/v1/sites/{site}/handover:
+    parameters: *site
+    get:
+      operationId: handover
+      summary: What is out and on what terms, what must not be touched, and the next 24 hours
+      parameters: [*on]
+      responses:
+        "200":
+          description: The handover
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Doubts"}]
+                required: [outages, under_way, do_not_touch, planned, worst_ahead, restarts]
+                properties:
+                  {outages: &list {type: array}, under_way: *list, do_not_touch: *list, planned: *list, restarts: *list,
+                   worst_ahead: {type: object}}
+        default: *error
+  /api/v1/sites/{site}/assessments:
+    parameters: *site
+    get:
+      operationId: assessments
+      summary: The operational risk assessments, the latest first
+      responses:
+        "200":
+          description: The assessments, without their forms
+          content:
+            application/json:
+              schema: {type: object, required: [assessments], properties: {assessments: {type: array, items: {$ref: "#/components/schemas/Assessment"}}}}
+        default: *error
+    post:
+      operationId: requestPermission
+      summary: Ask to carry on with something out, or with its test late. It needs the contributor role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [target, reason, until]
+              properties:
+                sort: {enum: [outage, deferral], default: outage}
+                target: {type: string, description: An id or a tag}
+                measure: {type: string, description: One of the barrier's compensating measures}
+                reason: {type: string}
+                start: {type: string, description: "A local date or time. Left out, it is now"}
+                until: {type: string, description: "A local time, or a date to last through"}
+                by: &by {type: string, description: "Your name, while no sign-in is set up"}
+            example: {target: relief, reason: Waiting for a spare, until: "2025-01-22"}
+      responses: &assessment
+        "200": {description: "The assessment, with its form as `sheet`", content: {application/json: {schema: {$ref: "#/components/schemas/Assessment"}}}}
+        default: *error
+  /api/v1/sites/{site}/assessments/{number}:
+    parameters: &numbered [{$ref: "#/components/parameters/site"}, {name: number, in: path, required: true, schema: {type: integer}}]
+    get:
+      operationId: assessment
+      summary: One assessment. Its form is as it now stands while it waits, and otherwise as it was kept
+      responses: *assessment
+  /api/v1/sites/{site}/assessments/{number}/approve:
+    parameters: *numbered
+    post:
+      operationId: approve
+      summary: Approve from this moment on. It needs a person other than the requester, with a grant for the status
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [status]
+              properties: {status: {type: string, description: "That of its form. If that has changed, the answer is 409"}, by: *by}
+            example: {status: action}
+      responses: *assessment
+  /api/v1/sites/{site}/assessments/{number}/close:
+    parameters: *numbered
+    post:
+      operationId: closeAssessment
+      summary: Refuse a request, or withdraw it or its approval from this moment on
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [reason], properties: {reason: {type: string}, by: *by}}
+            example: {reason: The spare has come}
+      responses: *assessment
   /api/v1/sites/{site}/report.html:
     parameters: *site
     get:
       operationId: meetingPack
       summary: The meeting pack, as one page
-      parameters: &pack [*on, *budget, *under, *with, *without, *meeting, {name: since, in: query, description: The last meeting, schema: *day}]
+      parameters: &pack [*on, *budget, *under, *of, *with, *without, *meeting, {name: since, in: query, description: The last meeting, schema: *day}]
       responses: {"200": {description: The pack, content: {text/html: {}}}, default: *error}
   /api/v1/sites/{site}/report.xlsx:
     parameters: *site
@@ -210,6 +296,12 @@ components:
     Kind: {enum: []}  # filled in from the declared kinds
     Status: {enum: [normal, alarm, action, intolerable]}
     Limits: {type: object, properties: {alarm: &number {type: number}, action: *number, intolerable: *number}}
+    Assessment:
+      type: object
+      required: [id, state, sort, target, measure, reason, start, until, requester, approver, status, renewal]
+      properties:
+        state: {enum: [waiting, approved, expired, lapsed, refused, withdrawn]}
+        renewal: {type: integer, description: How many approvals came before it for the same trouble}
     Doubts:
       type: object
       required: [stale, doubtful, warnings]

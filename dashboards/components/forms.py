@@ -1,6 +1,6 @@
 """Drawing a form. What is typed or chosen outlasts a redraw of the page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
@@ -8,6 +8,9 @@ from dash import dcc, html
 from riskmon.dashboards.components.widgets import Child, link, quiet, sentence
 from riskmon.dashboards.shell.form import Field, Form
 from riskmon.dashboards.shell.view import View
+from riskmon.monitor.common.errors import refusal
+
+_TIME = "-time"
 
 
 def draw_form(view: View, form: Form, subject: str = "", *, shown: str = "", cancel: str = "") -> Child:
@@ -38,6 +41,22 @@ def save_buttons(form: Form, subject: str, ticket: str, texts: Sequence[str] = (
 def draw_saving(form: Form, subject: str, ticket: str, cancel: str) -> Child:
     """The end of a preview that is a page of its own."""
     return html.Div(_foot(form, subject, save_buttons(form, subject, ticket), cancel), className="entry")
+
+
+def time_fields(key: str, label: str, day: str = "", time: str = "", *, needed: bool = False) -> list[Field]:
+    """A date and its time apart, since a browser drops a date that has no time from a field for both."""
+    return [Field(key, label, "date", day, needed=needed), Field(key + _TIME, "Time, if known", "time", time)]
+
+
+def with_times(answers: Mapping[str, str]) -> dict[str, str]:
+    """The answers with each time joined to its date. A date alone means that day."""
+    joined = {key: text for key, text in answers.items() if not key.endswith(_TIME)}
+    for key in joined:
+        if time := answers.get(key + _TIME):
+            if not joined[key]:
+                raise refusal(f"The time {time} has no date. Give its date, or clear it.")
+            joined[key] += f" {time}"
+    return joined
 
 
 def problems(error: Exception) -> Child:

@@ -6,6 +6,7 @@ from dash import html
 
 from riskmon.dashboards.components.widgets import Child, card, link, ranked, sentence, term
 from riskmon.dashboards.shell.view import View
+from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.explanation import causes
 from riskmon.monitor.results.snapshot import Results
@@ -33,6 +34,12 @@ def url_of(view: View, sort: str, id_: str, **when: str) -> str:
         bowtie, _, threat = id_.partition("/")
         return view.url("bowtie", bowtie=bowtie, threat=threat, **when)
     return view.url("plan")
+
+
+def request_link(view: View, sort: str, target: str, text: str = "Request permission", until: str = "") -> Child:
+    """The way to an operational risk assessment, for someone who may ask for one."""
+    url = view.url("assessments", sort=sort, target=target, until=until)
+    return link(text, url, "screen-only") if view.may(CONTRIBUTOR) else None
 
 
 def row_links(view: View, sources: Sequence[str], most: int = 3) -> Child:

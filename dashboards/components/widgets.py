@@ -57,10 +57,21 @@ def ranked(entries: Iterable[tuple[Child, str, str]], empty: str) -> Child:
     return html.Ol(items, className="ranked") if items else quiet(empty)
 
 
+def plain_table(headers: Iterable[Child], rows: Iterable[Iterable[Child]]) -> Child:
+    """A short table that is to be printed as it is, with no sorting or paging. With no rows there is none."""
+    body = [html.Tr([html.Td(cell) for cell in row]) for row in rows]
+    head = html.Tr([html.Th(each) if each else html.Td() for each in headers])
+    return html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className="table scrolls") if body else None
+
+
 def for_analysts(query: Iterable[str], tables: Collection[str], *cards: Child) -> Child:
     """Cards that are folded away, unless the address sorts, pages or searches one of their tables."""
     in_use = any(key.rpartition("-")[0] in tables for key in query)
     return html.Details([html.Summary("The analyst's figures"), *cards], open=in_use, className="analyst", id="analyst")
+
+
+def print_button() -> html.Button:
+    return html.Button("Print", className="button print screen-only")
 
 
 def working(what: str) -> html.P:

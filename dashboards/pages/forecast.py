@@ -6,12 +6,13 @@ from dash import html
 
 from riskmon.dashboards.components import glossary
 from riskmon.dashboards.components.charts import INK, band_traces, chart, daily_traces, limit_layout
+from riskmon.dashboards.components.open_items import restart_card
 from riskmon.dashboards.components.tables import Column, export_link, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, sentence, side_by_side, switch, term
 from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
-from riskmon.monitor.decisions.forecast import Forecast, Outlook, forecast
+from riskmon.monitor.decisions.forecast import COURSES, Forecast, Outlook, forecast, when_reached
 from riskmon.monitor.decisions.why import amount
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.site.vocabulary import LEVELS
@@ -24,6 +25,7 @@ def _forecast(results: Results, days: int) -> Forecast:
     answer = forecast(results, days)
     _ = answer.nothing_done.band, answer.corrosion_monitors, answer.clashes  # each is worked out when first asked for
     _ = answer.tests_due, answer.failures_leaving, answer.nothing_done.causes, answer.as_planned.causes
+    _ = answer.other_limits, answer.restarts
     return answer
 
 
@@ -62,6 +64,8 @@ def screen(view: View) -> list[Child]:
             html.Footer([html.Span(note), export_link(view, "forecast")]),
             aside=horizons,
         ),
+        *(restart_card(each.document) for each in answer.restarts),
+        _other_limits(view, answer),
         side_by_side(
             card("When each limit is reached", table(view, "reaches", limits, columns)),
             card("Early warnings", *_monitors(view, answer)),
@@ -97,6 +101,19 @@ def _causes(view: View, outlook: Outlook) -> Child:
         told = "; ".join(f"{each.text}, {amount(each.change, baseline)}" for each in rising)
         items.append(html.Li([badge(level), f" {outlook.when(level)}: {told}."]))
     return html.Ul(items, className="causes") if items else None
+
+
+def _other_limits(view: View, answer: Forecast) -> Child:
+    if len(view.results.standings) == 1:
+        return None
+    rows = pd.DataFrame(each | {key: when_reached(each[key]) for key in COURSES} for each in answer.other_limits)
+    columns = [
+        Column("name", "What"),
+        Column("level", "Reaches", lambda row: badge(row["level"])),
+        *(Column(key, title) for key, title in zip(COURSES, _COURSES, strict=True)),
+    ]
+    listing = table(view, "others", rows, columns, empty="None reaches a further limit in this time.", page_size=8)
+    return card("Limits on loss of containment, scenarios and risk to people", listing)
 
 
 def _part(view: View) -> Column:

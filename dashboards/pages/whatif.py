@@ -1,12 +1,14 @@
 """What if: try changes without touching the record. The address holds them: `c0=out:trip`, with any amount in `v0`."""
 
 import json
+from datetime import date
 from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import html
 
 from riskmon.dashboards.components.controls import menu, number_field
+from riskmon.dashboards.components.links import request_link
 from riskmon.dashboards.components.tables import Column, table
 from riskmon.dashboards.components.widgets import Child, badge, card, figures, link, quiet, term, with_code
 from riskmon.dashboards.shell.page import Page
@@ -14,7 +16,9 @@ from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.decisions.changes import Changes, read_changes
-from riskmon.monitor.decisions.whatif import WhatIf, allowance_in_words, levels_if_failed, what_if
+from riskmon.monitor.decisions.reliance import levels_if_failed
+from riskmon.monitor.decisions.whatif import WhatIf, allowance_in_words, what_if
+from riskmon.monitor.evidence.approvals import DEFERRAL, OUTAGE
 from riskmon.monitor.results.explanation import WHO_ACTS, whole_headline
 from riskmon.monitor.results.subjects import inspected_tags
 from riskmon.monitor.site.vocabulary import BOXES, DELIVERIES, LEVELS
@@ -128,6 +132,7 @@ def _outcome(view: View, answer: WhatIf) -> Child:
         html.P(WHO_ACTS[worst]) if WHO_ACTS[worst] else None,
         html.P([term("Allowed time", "allowed outage time"), f": {allowance_in_words(answer)}"], id="allowed"),
         *(html.P([badge("out", "Warning"), f" {warning}"]) for warning in answer.warnings),
+        *_requests(view, answer),
     ]
     numbers = [
         ("Risk now", wording.multiple(answer.before.risk, baseline)),
@@ -135,6 +140,19 @@ def _outcome(view: View, answer: WhatIf) -> Child:
         (term("Extra risk"), f"{wording.figure(answer.extra_days, 2)} days"),
     ]
     return html.Section([html.Div(words), figures(numbers)], className=f"card hero {worst}")
+
+
+def _requests(view: View, answer: WhatIf) -> list[Child]:
+    site, calendar, changes, links = view.results.site, view.results.calendar, answer.changes, []
+    ends = f"{calendar.local(view.now + 3600 * changes.hours):%Y-%m-%d %H:%M}" if changes.hours else ""
+    wanted = [(OUTAGE, target, "take out", ends) for target in changes.out]
+    for target, days in changes.defer.items():
+        last = min(max(answer.due, view.results.day.toordinal()) + int(days), date.max.toordinal())
+        wanted.append((DEFERRAL, target, "defer the test of", str(date.fromordinal(last))))
+    for sort, target, what, until in wanted:
+        name = site.label(target) if target in site.parts else target
+        links.append(html.P(request_link(view, sort, target, f"Request permission to {what} {name}", until)))
+    return links
 
 
 def _do_not_touch(view: View, answer: WhatIf) -> Child:

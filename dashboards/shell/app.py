@@ -89,7 +89,7 @@ def draw(view: View) -> list[Child]:
     try:
         if page is None:
             raise NotFoundError("There is no such page.")
-        return [banner, frame.delivery_banner(view), *page.draw(view)]
+        return [banner, frame.stop_banner(view), frame.delivery_banner(view), *page.draw(view)]
     except NotFoundError as error:
         return [card("Not found", html.P(str(error)), link("Back to the fleet", "/"))]
     except NotReadyError:

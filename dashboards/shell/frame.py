@@ -10,6 +10,7 @@ from riskmon.dashboards.pages import every_page
 from riskmon.dashboards.shell.page import SECTIONS, Page
 from riskmon.dashboards.shell.view import View, site_url
 from riskmon.monitor.common import wording
+from riskmon.monitor.results.stops import stopped_units
 
 _WARNINGS_SHOWN = 3
 
@@ -64,6 +65,15 @@ def warning_banner(view: View) -> Child:
         ],
         className="banner",
     )
+
+
+def stop_banner(view: View) -> Child:
+    """Every screen says which units are taken to be stopped."""
+    stopped = stopped_units(view.results) if view.site else []
+    if not stopped:
+        return None
+    restart = link("See what is out before it starts", view.url("handover"), "screen-only")
+    return html.Div([html.Strong(" ".join(stopped[:_WARNINGS_SHOWN])), " ", restart], className="banner", id="stopped")
 
 
 def delivery_banner(view: View) -> Child:

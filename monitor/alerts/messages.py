@@ -1,7 +1,8 @@
 """What is said, as plain text that can be acted on from a phone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 from urllib.parse import quote
 
 from riskmon.monitor.alerts.advice import best_action, main_causes, when
@@ -79,6 +80,13 @@ def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message
     return Message("digest", one_line(subject), _text(site, lines, now), results.worst_status)
 
 
+def requested(site: Site, number: int, who: str, reason: str, sheet: Mapping[str, Any], now: float) -> Message:
+    lines = [f"{who} asks: {sheet['title']}, from {sheet['start']} until {sheet['until']}.", f"Reason: {reason}"]
+    lines += [f"The worst status would be {sheet['status']}.", "", "Someone else must approve or refuse it."]
+    subject = f"Assessment {number} at {site.name or site.id} waits for approval: {sheet['title']}"
+    return Message("requested", one_line(subject), _text(site, lines, now, f"assessments?id={number}"), topic="outage")
+
+
 def expiring(results: Results, outage: OpenOutage, now: float) -> Message:
     site, until = results.site, when(results, outage.until)
     lines = [
@@ -87,7 +95,7 @@ def expiring(results: Results, outage: OpenOutage, now: float) -> Message:
     ]
     lines += ["", "Best next action: put it back in service by then, or ask for a renewal on the Assessments screen."]
     subject = f"Reminder at {site.name or site.id}: the permission for {outage.name} expires on {until}"
-    return Message("expiring", one_line(subject), _text(site, lines, now), topic="outage")
+    return Message("expiring", one_line(subject), _text(site, lines, now, "assessments"), topic="outage")
 
 
 def trial(site: Site, roles: Sequence[str], now: float) -> Message:
@@ -103,8 +111,8 @@ def state(site: Site, alert: Alert, now: float) -> str:
     return answer + ", and clearing" * (alert.clear_since is not None)
 
 
-def _text(site: Site, lines: Sequence[str], now: float) -> str:
+def _text(site: Site, lines: Sequence[str], now: float, screen: str = "alerts") -> str:
     base, local = site.alerts.base_url.rstrip("/"), Calendar(site.timezone).local(now)
-    link = [f"{base}/sites/{quote(site.id, safe='')}/alerts"] if base else []
+    link = [f"{base}/sites/{quote(site.id, safe='')}/{screen}"] if base else []
     foot = f"{site.name or site.id}, as of {wording.day(local)}, {local:%H:%M} ({site.timezone})."
     return "\n".join(map(one_line, [*lines, *link, "", foot]))

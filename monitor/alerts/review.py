@@ -112,11 +112,11 @@ def _why_it_fell(connection: sa.Connection, snapshot: Snapshot, alert: Alert) ->
 
 
 def _said_together(steps: Mapping[str, Step]) -> dict[str, list[str]]:
-    """One barrier can take many scenarios over a limit at once. The first's message then speaks for the others."""
+    """One barrier can take many scenarios over a limit, or towards one. The worst's message speaks for the others."""
     alike: dict[object, list[str]] = defaultdict(list)
-    for key, step in steps.items():
-        if step.what and key.startswith(("risk/scenario/", "forecast/")):
-            alike[step.what, step.alert.topic, step.alert.level, step.to].append(key)
+    for key, step in sorted(steps.items(), key=lambda pair: -rank(pair[1].alert.level)):
+        if step.what and key.startswith(("risk/scenario/", "forecast")):
+            alike[step.what, step.alert.route, step.to].append(key)
     return {first: others for first, *others in alike.values() if others}
 
 

@@ -36,7 +36,7 @@ def notify(channel: Channel, letter: Letter, secrets: Secrets, now: float) -> No
 
 def _type_of(message: Message) -> str:
     """A message's type in Apprise, from which a paging service takes its severity."""
-    if message.what in ("recovered", "digest"):
+    if message.what in ("recovered", "digest", "requested", "expiring"):
         return "success" if message.what == "recovered" else "info"
     return "failure" if message.level in ("action", "intolerable") and message.topic != "forecast" else "warning"
 

@@ -14,6 +14,7 @@ from riskmon.monitor.evidence.history import History
 from riskmon.monitor.evidence.trials import FAILURE, TrialRows
 from riskmon.monitor.evidence.walls import wall_inspections
 from riskmon.monitor.results.record import compare_demands, compare_failures, last_test
+from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.risk.model import Model
 
 _MOST_ROWS = 20
@@ -76,9 +77,7 @@ class Facts:
 
     def _subject(self, subject: int) -> tuple[int, str]:
         """The part that a row's subject belongs to, and what to call the subject."""
-        part = int(self._evidence.part_of_subject[subject])
-        name = self._model.site.event_labels[part]
-        return part, name if subject == part else f"{self._evidence.matcher.tag_of_subject[subject]} ({name})"
+        return int(self._evidence.part_of_subject[subject]), subject_name(self._evidence, subject)
 
     def _enter(self, cause: str, part: int, text: str, rows: tuple[RowRef, ...], worse: object) -> None:
         structure = self._model.structure

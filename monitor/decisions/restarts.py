@@ -36,9 +36,9 @@ class Restart:
 
     @property
     def document(self) -> dict[str, Any]:
-        items = self.open_items[["part", "item", "state"]].rename(columns={"part": "target"}).to_dict("records")
+        items = self.open_items[["part", "name", "item", "state"]].rename(columns={"part": "target"}).to_dict("records")
         figure = {"times_baseline": self.figure.multiple, "worst_status": self.figure.status}
-        return {"activity": self.activity, "at": self.at.isoformat(), **figure, "open": items}
+        return {"activity": self.activity, "at": self.at.isoformat(), "text": self.told, **figure, "open": items}
 
 
 def restarts(results: Results, future: History) -> list[Restart]:

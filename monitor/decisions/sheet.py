@@ -19,6 +19,7 @@ from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.explanation import weaknesses
 from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.results.trail import open_items
 from riskmon.monitor.risk.allowance import allowance, budgeted
 from riskmon.monitor.risk.criteria import Standing
@@ -73,6 +74,7 @@ class _Sheet:
         start = self._at(self._under(measure), self._begins)
         return {
             "title": f"Carry on with {name} out" if request.sort == OUTAGE else f"Defer the test of {name}",
+            "sort": request.sort,
             "part": site.structure.ids[self._part],
             "start": self._when(request.start),
             "until": self._when(request.until),
@@ -96,7 +98,7 @@ class _Sheet:
                 for key, each in sorted(worst[measure].items(), key=lambda pair: -LEVELS.index(pair[1].status))
                 if key and each.value > _RISES * without[key].value
             ],
-            "lines": list(self._lines(start)),
+            "lines": sorted(self._lines(start), key=lambda line: len(line["remaining"])),
             "degraded": list(dict.fromkeys(self._degraded())),
             "warnings": list(self._warnings(options[measure])),
         }
@@ -172,8 +174,7 @@ class _Sheet:
             .astype(int)
             .tolist()
         ):
-            label = site.label(site.structure.ids[evidence.part_of_subject[outages.subject[k]]])
-            name = f"{tag} ({label})" if (tag := evidence.matcher.tag_of_subject[outages.subject[k]]) else label
+            name = subject_name(evidence, outages.subject[k])
             yield f"{name}: {'failed' if outages.failed[k] else 'out'} {self._span(outages.start[k], outages.end[k])}"
         names = [each.name or id_ for id_, each in site.activities.items()]
         for k in np.flatnonzero(spells.end > begins).tolist():
@@ -206,8 +207,5 @@ class _Sheet:
                 and until > request.start
                 and cover.start < request.until
             ):
-                subject = outages.subject[cover.outage]
-                other = self._known.matcher.tag_of_subject[subject] or self._site.label(
-                    self._site.structure.ids[subject]
-                )
+                other = subject_name(self._known, outages.subject[cover.outage])
                 yield f"{cover.measure} is already covering {other}, until {self._when(until)}. Can it do both?"

@@ -5,46 +5,26 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import finite
 from riskmon.monitor.decisions.changes import MOST_HOURS, Changes, Translation
 from riskmon.monitor.decisions.deferral import HORIZON, Deferral
 from riskmon.monitor.decisions.edits import Edit, as_known
+from riskmon.monitor.decisions.reliance import Reliance, do_not_touch
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.results.summary import summary
 from riskmon.monitor.risk.allowance import Allowance, allowance, budgeted, days_within_budget
 from riskmon.monitor.risk.criteria import Standing, scenario_name
-from riskmon.monitor.risk.limits import level
-from riskmon.monitor.risk.rankings import rank_barriers
 from riskmon.monitor.risk.timeline import Timeline
 from riskmon.monitor.site.units import DAYS_A_YEAR, SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS
 
-_MOST_PROTECTED, _MOST_SCENARIOS = 10, 3
+_MOST_SCENARIOS = 3
 _ROUNDING = 1e-12
 _NO_OTHER_CHANGE = Changes().model_dump(exclude={"defer", "hours"})
-
-
-class Reliance(NamedTuple):
-    """A barrier that must not be touched, and how the site would stand if it too were out."""
-
-    id: str
-    risk_if_failed: float
-    status: str
-
-
-def levels_if_failed(results: Results) -> "pd.Series[int]":
-    """For each barrier, the position in LEVELS of the status that operating risk would have if it were out."""
-    risk, now = results.barriers["risk_if_failed"], results.now
-    levels = level(risk.to_numpy(), results.standings[""].limits)
-    if now.unraised is not now:
-        unraised = rank_barriers(now.unraised)["risk_if_failed"][risk.index]
-        levels = np.maximum(levels, level(unraised.to_numpy(), results.model.limits))
-    return pd.Series(levels, risk.index)
 
 
 @dataclass(frozen=True)
@@ -89,21 +69,7 @@ class WhatIf:
 
     @property
     def do_not_touch(self) -> list[Reliance]:
-        """Barriers whose loss as well would reach a further limit, where the change has made that loss worse.
-
-        Any other barrier whose loss would be as bad as one of those is listed with them.
-        """
-        if self.after.now.risk <= self.without.now.risk:
-            return []
-        after, limits = self.after.barriers["risk_if_failed"], self.after.model.limits
-        before = self.without.barriers["risk_if_failed"][after.index]
-        levels = levels_if_failed(self.after)
-        carries_more = after - self.after.now.risk > 1.01 * (before - self.without.now.risk)
-        worse = carries_more | (levels > levels_if_failed(self.without)[after.index])
-        matters = (levels > LEVELS.index(self.after.now.status)) | (levels == LEVELS.index(list(limits)[-1]))
-        mildest = after[worse & matters & (after > self.after.now.risk)].min()
-        chosen = after[after >= mildest].nlargest(_MOST_PROTECTED)
-        return [Reliance(str(id_), float(risk), LEVELS[levels[str(id_)]]) for id_, risk in chosen.items()]
+        return do_not_touch(self.after, self.without)
 
     @property
     def unprotected(self) -> list[tuple[str, str]]:

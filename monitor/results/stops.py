@@ -1,10 +1,13 @@
-"""Which units are taken to be stopped, and the rows that claim a stop and earn none."""
+"""What a reader must know of the site's modes: units that are taken to be stopped, and limits that are lifted."""
 
 import numpy as np
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.site.schema import Site
+from riskmon.monitor.site.units import SECONDS_A_DAY
+
+_LIKELY_FACTOR, _LIKELY_DAYS = 10, 7  # the most for a routine activity: our own judgement
 
 
 def units_named(site: Site, activity: str) -> str:
@@ -34,14 +37,31 @@ def stopped_units(results: Results) -> list[str]:
 
 def unearned_stops(results: Results) -> list[str]:
     """A sentence for each row that says a unit is stopped now, where the figure takes it to be running."""
-    spells, site, records = results.now.history.activities, results.site, results.evidence.records["activities"]
-    found = []
+    spells, site, found = results.now.history.activities, results.site, []
     for k in np.flatnonzero(spells.at(results.moment) & ~spells.stopping(results.moment)).tolist():
         id_, row = list(site.activities)[spells.activity[k]], spells.row[k]
         if site.activities[id_].stops:
             cause = "its row needs both an `approver` and an `end`"
             if spells.restart[k] > spells.start[k]:
                 cause = f"a stop counts for {wording.count(site.defaults.stop_lasts, 'day')} at most"
-            source = f"{records.text('file')[row]}:{records.text('line')[row]}"
-            found.append(f"{units_named(site, id_)} is taken to be running, since {cause} ({source}).")
+            found.append(f"{units_named(site, id_)} is taken to be running, since {cause} ({_source(results, row)}).")
     return found
+
+
+def doubtful_lifts(results: Results) -> list[str]:
+    """A sentence for each row that lifts the limits now, and looks forgotten or mistyped."""
+    spells, site, found = results.now.history.activities, results.site, []
+    for k in np.flatnonzero(spells.at(results.moment) & results.model.is_routine[spells.activity]).tolist():
+        id_, lasted = list(site.activities)[spells.activity[k]], results.moment - spells.start[k]
+        is_throughput = max(site.activities[id_].raises.values(), default=1) == 1
+        lifts = f"{site.activities[id_].name or id_} lifts the limits, and"
+        if spells.factor[k] > _LIKELY_FACTOR:
+            found.append(f"{lifts} its row has the factor {spells.factor[k]:g} ({_source(results, spells.row[k])}).")
+        elif lasted > _LIKELY_DAYS * SECONDS_A_DAY and not is_throughput:
+            found.append(f"{lifts} has gone on for {wording.span(lasted)} ({_source(results, spells.row[k])}).")
+    return found
+
+
+def _source(results: Results, row: int) -> str:
+    records = results.evidence.records["activities"]
+    return f"{records.text('file')[row]}:{records.text('line')[row]}"

@@ -4,10 +4,17 @@ import numpy as np
 import pandas as pd
 
 from riskmon.monitor.evidence.calendar import NEVER
+from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.kinds.declaration import Kind
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.site.vocabulary import fold
+
+
+def subject_name(evidence: Evidence, subject: int) -> str:
+    """A part's name, or an item's tag with the name of its part."""
+    name = evidence.site.label(evidence.structure.ids[evidence.part_of_subject[subject]])
+    return f"{tag} ({name})" if (tag := evidence.matcher.tag_of_subject[subject]) else name
 
 
 def inspected_tags(results: Results) -> list[str]:

@@ -1,5 +1,6 @@
 """What is out now, and on what terms: under which measure, on whose word and until when, or why on none."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from riskmon.monitor.evidence.approvals import DEFERRAL, Approval
 from riskmon.monitor.evidence.covers import Cover, why_unassessed
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.site.vocabulary import fold
 
 
@@ -65,7 +67,7 @@ def out_now(results: Results) -> list[OpenOutage]:
             terms = (cause := why_unassessed(evidence, outages, k)) and f"not assessed, since {cause}"
         subject = int(outages.subject[k])
         part, item = evidence.structure.ids[evidence.part_of_subject[subject]], evidence.matcher.tag_of_subject[subject]
-        name = f"{item} ({results.site.label(part)})" if item else results.site.label(part)
+        name = subject_name(evidence, subject)
         times = float(outages.start[k]), float(outages.end[k])
         found.append(OpenOutage(k, part, item, name, bool(outages.failed[k]), *times, cover, until, holds, terms))
     return found
@@ -96,8 +98,10 @@ def outages_document(results: Results) -> list[dict[str, Any]]:
         {
             "target": each.part,
             "item": each.item or None,
+            "name": each.name,
             "failed": each.failed,
             "start": results.calendar.local(each.start).isoformat(),
+            "end": results.calendar.local(each.end).isoformat() if each.end < math.inf else None,
             "assessed": each.holds,
             "measure": (each.cover and each.cover.measure) or None,
             "approver": each.cover and each.cover.approver,

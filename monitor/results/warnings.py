@@ -11,7 +11,7 @@ from riskmon.monitor.results.doubtful_rows import assumed_back
 from riskmon.monitor.results.feed_warnings import about_feeds, future_rows, unmatched
 from riskmon.monitor.results.site_warning import SiteWarning
 from riskmon.monitor.results.snapshot import Results, Snapshot
-from riskmon.monitor.results.stops import stopped_units, unearned_stops
+from riskmon.monitor.results.stops import doubtful_lifts, stopped_units, unearned_stops
 from riskmon.monitor.results.terms import out_now, shared_measures
 from riskmon.monitor.results.uncounted import early_demands, lapsed_scores, merged_failures
 from riskmon.monitor.site.vocabulary import BOXES, LEVELS
@@ -93,6 +93,8 @@ def unreached(results: Results) -> list[str]:
 def _about_operation(results: Results) -> Iterator[SiteWarning]:
     yield from (SiteWarning(each, routine=True, standing=True) for each in stopped_units(results))  # it has a banner
     yield from (SiteWarning(each, standing=True) for each in [*shared_measures(results), *unearned_stops(results)])
+    for each in doubtful_lifts(results)[:1]:
+        yield SiteWarning(each, "If that is a slip, correct or end the row.", serious=True, key="lifted-limits")
     if lapsed := [f"{each.name}: {each.terms}" for each in out_now(results) if each.terms and not each.holds]:
         yield SiteWarning(f"{wording.some(lapsed, 3)}.", standing=True)
 

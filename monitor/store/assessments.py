@@ -1,6 +1,7 @@
 """Operational risk assessments: requests to carry on, and what became of each. None is ever deleted."""
 
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import sqlalchemy as sa
@@ -10,7 +11,7 @@ from riskmon.monitor.decisions.requests import Request
 from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.store.audit import LoggedWrite
 from riskmon.monitor.store.stamps import touch
-from riskmon.monitor.store.tables import Instant, metadata, required, site_column, sites
+from riskmon.monitor.store.tables import Instant, evidence, metadata, required, site_column, sites
 
 # As `Permission` describes them. Any change here needs a migration.
 assessments = sa.Table(
@@ -103,6 +104,15 @@ def stored_sheet(connection: sa.Connection, number: int) -> dict[str, Any]:
     return dict(connection.execute(sa.select(assessments.c.sheet).filter_by(id=number)).scalar_one())
 
 
+def register_renewals(connection: sa.Connection, feed_ids: Sequence[int]) -> dict[tuple[str, str], int]:
+    """By the target and start of an exported impairment: how often its expiry has been changed, if ever."""
+    rows = evidence["impairments"].c
+    expiries = sa.func.count(rows.expires.distinct())
+    query = sa.select(rows.target, rows.start, expiries).where(rows.feed_id.in_(feed_ids), rows.expires != "")
+    found = connection.execute(query.group_by(rows.target, rows.start).having(expiries > 1))
+    return {(target, start): count - 1 for target, start, count in found}
+
+
 def add_request(write: LoggedWrite, site_id: str, request: Request, requester_id: int, sheet: dict[str, Any]) -> int:
     waiting = assessments.c.approved_at.is_(None) & assessments.c.closed_at.is_(None) & (assessments.c.until > write.at)
     for other in read_permissions(write.connection, site_id, waiting):
@@ -112,10 +122,12 @@ def add_request(write: LoggedWrite, site_id: str, request: Request, requester_id
             and request.start < other.until
         ):
             raise refusal(f"assessment {other.id} already asks for this, and is waiting. Withdraw that one first.")
-    row = asdict(request) | {"site_id": site_id, "requester": write.who, "requester_id": requester_id, "sheet": sheet}
+    row = {each.name: getattr(request, each.name) for each in fields(Request)}
+    row |= {"site_id": site_id, "requester": write.who, "requester_id": requester_id, "sheet": sheet}
     row |= dict.fromkeys(("approver", "status", "closed_by", "closing"), "")
     row |= {"requested_at": write.at, "renewal": sheet["renewal"], "failed": False}
     number: int = write.connection.execute(sa.insert(assessments).returning(assessments.c.id), row).scalar_one()
+    touch(write.connection, site_id)
     write.record(site_id, "assessment", f"Requested assessment {number}: {sheet['title']}. Reason: {request.reason}")
     return number
 

@@ -13,7 +13,14 @@ PLANNED_AHEAD = 45  # days of future work that an export lists
 Row = dict[str, str]
 Scores = Mapping[int, float]  # what an auditor would find, from each day until the next
 
-_ID_PREFIXES = {"audits": "AUD", "inspections": "WO", "incidents": "INC", "impairments": "IMP", "demands": "DEM"}
+_ID_PREFIXES = {
+    "audits": "AUD",
+    "inspections": "WO",
+    "incidents": "INC",
+    "impairments": "IMP",
+    "demands": "DEM",
+    "activities": "ACT",
+}
 _MANAGEMENT_AUDITS = (FIRST_DAY, 550, 370, 190, 20)
 
 
@@ -105,13 +112,19 @@ class Diary:
     def demand(self, ago: int, target: str, outcome: str, title: str) -> None:
         self.add("demands", ago, {"date": self.day(ago), "target": target, "outcome": outcome, "title": title})
 
-    def impairment(self, target: str, reason: str, start: tuple[int, str], end: tuple[int, str] | None = None) -> None:
+    def impairment(
+        self, target: str, reason: str, start: tuple[int, str], end: tuple[int, str] | None = None, **terms: object
+    ) -> None:
         """Add an impairment, whose `start` and `end` are each a day and a time.
 
         Avoid 01:00 to 02:00, which a change of clocks skips or repeats.
         """
         began, ended = (f"{self.day(moment[0])} {moment[1]}" if moment else None for moment in (start, end))
-        self.add("impairments", start[0], {"target": target, "start": began, "end": ended, "reason": reason})
+        self.add("impairments", start[0], {"target": target, "start": began, "end": ended, "reason": reason, **terms})
+
+    def activity(self, id_: str, start: tuple[int, str], end: tuple[int, str], **cells: str) -> None:
+        began, ended = (f"{self.day(ago)} {time}" for ago, time in (start, end))
+        self.add("activities", start[0], {"activity": id_, "start": began, "end": ended, **cells})
 
 
 def _found(scores: Scores, ago: int, otherwise: float) -> float:

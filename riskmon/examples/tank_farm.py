@@ -2,6 +2,7 @@
 
 Little happens until the last few months. The tank gauge keeps sticking, and is freed each time, so only its record
 shows it. Then the trip valve's proof test is missed and the vapour detectors go out of service. Today it is at action.
+The permission to run without them has expired, and the gantry is shut down with a coupling away.
 """
 
 from dataclasses import replace
@@ -14,6 +15,7 @@ FIRE_PUMP_OUT = 240
 GAUGE_STICKS = (131, 74, 19)
 VALVE_TEST_DUE = 38
 DETECTORS_OUT = 6
+PATROL_EXPIRED = 3
 
 _TRIP_VALVE = "XZV-101"
 
@@ -57,6 +59,7 @@ def tell(diary: Diary) -> None:
     _past_events(diary)
     _sticking_gauge(diary)
     _present_alarm(diary)
+    _modes(diary)
     _mistyped_date(diary)
 
 
@@ -85,7 +88,15 @@ def _present_alarm(diary: Diary) -> None:
     for due in range(VALVE_TEST_DUE, FIRST_DAY, 91):
         job = Job(_TRIP_VALVE, due, None if due == VALVE_TEST_DUE else due)
         diary.add("inspections", due, _work_order(diary, "PM02", "Proof test inlet trip valve", job))
-    diary.impairment("vapour-detection", "Vapour detector panel flooded, waiting for parts", (DETECTORS_OUT, "09:30"))
+    terms = {"measure": "patrol", "approver": "Terminal manager", "expires": diary.day(PATROL_EXPIRED)}
+    reason = "Vapour detector panel flooded, waiting for parts"
+    diary.impairment("vapour-detection", reason, (DETECTORS_OUT, "09:30"), None, **terms)
+
+
+def _modes(diary: Diary) -> None:
+    diary.activity("first-fill", (330, "06:00"), (329, "18:00"))
+    diary.activity("gantry-shutdown", (2, "06:00"), (-5, "18:00"), approver="Terminal manager")
+    diary.impairment("BAC-02", "Breakaway coupling away for overhaul", (2, "10:00"))
 
 
 def _mistyped_date(diary: Diary) -> None:

@@ -1,6 +1,7 @@
 """A site's figures for one day, worked out from nothing each time."""
 
 from collections.abc import Collection, Container
+from dataclasses import replace
 from datetime import date
 from functools import cache, partial
 from statistics import fmean
@@ -73,7 +74,7 @@ class Day:
             return Moment(actual, actual, baseline, baseline)
         p = {leaf: min(1.0, p0 * raised(model, [leaf], routine)) for leaf, p0 in model.baseline_p.items()}
         routine_baseline = model.table(p), raised_frequencies(model, model.baseline_frequencies, routine)
-        others = [row for row in active if row not in routine]
+        others = [replace(row, factor=0) if row in routine else row for row in active]  # a unit stays stopped
         return Moment(actual, self._state(out, others), baseline, routine_baseline)
 
     def risk_after_step(self, barrier: str, out: list[Outage], active: Active = ()) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from riskmon.dashboards.components import glossary
+from riskmon.dashboards.components.forms import time_fields
 from riskmon.dashboards.shell.form import Field
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.evidence.kinds.declaration import Kind
@@ -30,7 +31,7 @@ _ANSWERS = {"100%": "Yes", "0%": "No", "n/a": "Does not apply"}
 _TIERS = {"1": "Tier 1 (worst)", "2": "Tier 2", "3": "Tier 3", "4": "Tier 4", "near miss": "Near miss"}
 _RESULTS = {"pass": "Passed", "fail": "Failed", "repaired": "Failed, and repaired on the spot"}
 _OUTCOMES = {"worked": "It worked", "failed": "It failed", "spurious": "It acted with no need"}
-_NO_ORDER, _TIME, _EVERY_ITEM = "None", "-time", "all"
+_NO_ORDER, _EVERY_ITEM = "None", "all"
 _FEWEST_ELEMENTS, _SPARE_ELEMENTS = 6, 2
 
 
@@ -57,22 +58,6 @@ def _parts(results: Results) -> dict[str, str]:
 
 def _today(results: Results) -> Field:
     return Field("date", "Date", "date", results.day.isoformat(), needed=True)
-
-
-def _when(key: str, label: str, *, needed: bool = False) -> list[Field]:
-    """A date and its time apart, since a browser drops a date that has no time from a field for both."""
-    return [Field(key, label, "date", needed=needed), Field(key + _TIME, "Time, if known", "time")]
-
-
-def with_times(answers: Answers) -> dict[str, str]:
-    """The answers with each time joined to its date. A date alone means that day."""
-    joined = {key: text for key, text in answers.items() if not key.endswith(_TIME)}
-    for key in joined:
-        if time := answers.get(key + _TIME):
-            if not joined[key]:
-                raise refusal(f"The time {time} has no date. Give its date, or clear it.")
-            joined[key] += f" {time}"
-    return joined
 
 
 def _review(results: Results, part: str) -> Questions:
@@ -149,13 +134,13 @@ def _incident(results: Results, _: str) -> Questions:
     lines = [
         [Field("title", "What happened", needed=True)],
         [
-            *_when("date", "When", needed=True),
+            *time_fields("date", "When", needed=True),
             Field("tier", "Tier, as in API RP 754", "menu", options=_TIERS, needed=True),
         ],
         [
             Field("threat", "Threat", "menu", options=threats),
             Field("target", "Barrier that failed", "menu", options=_parts(results)),
-            *_when("restored", "Restored"),
+            *time_fields("restored", "Restored"),
         ],
         [
             Field("group", "Group", "menu", options=groups),
@@ -180,13 +165,28 @@ def _opening(results: Results, part: str) -> Questions:
     lines = [
         [Field("reason", "Why", needed=True)],
         _tag(results, part),
-        [*_when("start", "From (blank for now)"), *_when("end", "Until, if known")],
+        [*time_fields("start", "From (blank for now)"), *time_fields("end", "Until, if known")],
     ]
 
     def rows(answers: Answers) -> Rows:
         return [{**answers, "target": _target(results, part, answers), "start": answers["start"] or answers["now"]}]
 
     return Questions("impairments", lines, rows)
+
+
+def _activities(results: Results) -> dict[str, str]:
+    return {id_: each.name or id_ for id_, each in results.site.activities.items()}
+
+
+def _activity(results: Results, id_: str) -> Questions:
+    stops = bool(results.site.activities[id_].stops)
+    lines = [
+        [*time_fields("start", "From (blank for now)"), *time_fields("end", "Until", needed=True)],
+        [Field("approver", "Who has approved that it is stopped and made safe", needed=True)] * stops,
+    ]
+    return Questions(
+        "activities", lines, lambda given: [{**given, "activity": id_, "start": given["start"] or given["now"]}]
+    )
 
 
 def _restored(answers: Answers, verdict: str, failed: str) -> str:
@@ -204,7 +204,7 @@ def _test(results: Results, part: str) -> Questions:
     lines = [
         [Field("order", "The open work order that it completes", "menu", options=options, needed=True)] * bool(orders),
         [Field("result", "As found", "buttons", options=_RESULTS, needed=True)],
-        [*_when("done", "When (blank for now)"), *_when("restored", "If it failed: restored")],
+        [*time_fields("done", "When (blank for now)"), *time_fields("restored", "If it failed: restored")],
         _tag(results, part),
     ]
     population = getattr(results.site.parts[part], "population", 1)
@@ -227,7 +227,7 @@ def _demand(results: Results, part: str) -> Questions:
     lines = [
         [Field("title", "What happened", needed=True)],
         [Field("outcome", "Did it work?", "buttons", options=_OUTCOMES, needed=True)],
-        [*_when("date", "When (blank for now)"), *_when("restored", "If it failed: restored")],
+        [*time_fields("date", "When (blank for now)"), *time_fields("restored", "If it failed: restored")],
         _tag(results, part),
     ]
 
@@ -250,7 +250,7 @@ def _open_outages(results: Results) -> dict[str, tuple[Kind, dict[str, str]]]:
 def _closing(results: Results, name: str) -> Questions:
     kind, row = _open_outages(results)[name]
     assert kind.outage
-    column, lines = kind.outage.end, [_when("end", "Back in service (blank for now)")]
+    column, lines = kind.outage.end, [time_fields("end", "Back in service (blank for now)")]
     return Questions(kind.name, lines, lambda answers: [row | {column: answers["end"] or answers["now"]}])
 
 
@@ -259,6 +259,7 @@ ENTRIES = {
     "close": Entry(
         "Put one back", lambda results: {name: name for name in _open_outages(results)}, _closing, corrects=True
     ),
+    "activity": Entry("Activity or stop", _activities, _activity),
     "test": Entry("Test result", _parts, _test),
     "demand": Entry("Demand on a barrier", _parts, _demand),
     "incident": Entry("Incident", None, _incident),

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from dash import html
 
+from riskmon.dashboards.components.forms import with_times
 from riskmon.dashboards.components.rehearsal import Rehearsal, rehearse, store_rehearsed
 from riskmon.dashboards.components.widgets import Child, link, quiet
-from riskmon.dashboards.pages.enter.forms import ENTRIES, Questions, with_times
+from riskmon.dashboards.pages.enter.forms import ENTRIES, Questions
 from riskmon.dashboards.shell.form import AUTHOR, Preview, Saved, Submission
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
@@ -98,7 +99,12 @@ def _cautions(rehearsal: Rehearsal) -> Iterator[str]:
     elif kind.outage and (end := row[kind.outage.end]) and calendar.end_in(end) > delivery.pull.at:
         yield f"It stays out until {'the end of ' * (':' not in end)}{end}."
     tags: Sequence[str] = inspected_tags(results)
-    if tags and (target := row["target"]) and target not in results.site.parts and fold(target) not in map(fold, tags):
+    if (
+        tags
+        and (target := row.get("target"))
+        and target not in results.site.parts
+        and fold(target) not in map(fold, tags)
+    ):
         yield f"No inspection has named {target} before, so it counts as a new item. Check its spelling."
 
 

@@ -4,7 +4,8 @@ import pandas as pd
 from dash import html
 
 from riskmon.dashboards.components.links import NO_EVIDENCE, raising_risk, url_of
-from riskmon.dashboards.components.tables import Column, Row, table
+from riskmon.dashboards.components.open_items import open_items_table
+from riskmon.dashboards.components.tables import Column, table
 from riskmon.dashboards.components.widgets import (
     Child,
     badge,
@@ -33,7 +34,8 @@ from riskmon.monitor.results.warnings import warnings_of
 def screen(view: View) -> list[Child]:
     reported = history.begin(view)
     status, advice = _status(view), [raising_risk(view, view.results, "What is raising risk"), _best_actions(view)]
-    bottom = [card("Out or overdue", _open_items(view)), side_by_side(_losses(view), history.changes_card(view))]
+    out = open_items_table(view, "open", open_items(view.results), "The feeds show nothing out or overdue.")
+    bottom = [card("Out or overdue", out), side_by_side(_losses(view), history.changes_card(view))]
     morning = html.Div([history.trend_card(view, reported), *advice], className="morning")
     return [status, morning, *bottom, history.restated_card(view, reported), _in_units(view)]
 
@@ -111,24 +113,6 @@ def _best_actions(view: View) -> Child:
     else:
         nothing = "No single step lowers risk. Look at what is raising it, or at the design itself."
     return card("The three best actions", ranked(entries, nothing), aside=html.Small(term("Risk removed")), id_="best")
-
-
-def _open_items(view: View) -> Child:
-    def state(row: Row) -> Child:
-        return sentence(row["state"]) if "overdue" in row["state"] else badge("out", sentence(row["state"]))
-
-    columns = [
-        Column("name", "Barrier", lambda row: link(row["name"], view.url("barriers", id=row["part"]))),
-        Column("item", "Tag", style="nowrap"),
-        Column("state", "State", state),
-        Column("days", "Days", style="number"),
-        Column("since", "Since or due", lambda row: wording.instant(row["since"]), style="minor nowrap"),
-        Column("note", "Reason", lambda row: row["note"] if row["source"] else with_code(row["note"]), style="minor"),
-        Column("source", "Source", term="source", style="code minor"),
-    ]
-    return table(
-        view, "open", open_items(view.results), columns, empty="The feeds show nothing out or overdue.", page_size=10
-    )
 
 
 def _losses(view: View) -> Child:

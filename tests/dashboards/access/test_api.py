@@ -30,7 +30,7 @@ def test_the_document_is_valid_and_lists_exactly_the_routes_that_the_server_has(
     document = company.app.test_client().get("/api/v1/openapi.json").json
     validate(document)
     served = {
-        (re.sub(r"<(\w+?)(_id)?>", r"{\1}", rule.rule), method.lower())
+        (re.sub(r"<(?:[^:>]+:)?(\w+?)(_id)?>", r"{\1}", rule.rule), method.lower())
         for rule in company.app.url_map.iter_rules()
         if rule.rule.startswith("/api/v1")
         for method in ({"POST"} if rule.endpoint == "api.push" else rule.methods - {"HEAD", "OPTIONS"})
@@ -40,12 +40,12 @@ def test_the_document_is_valid_and_lists_exactly_the_routes_that_the_server_has(
 
 def test_every_operation_answers_as_described_and_takes_exactly_the_parameters_described(company):
     client = company.token("Tester", "admin", "*")
-    document = client.get("/api/v1/openapi.json").json
+    document, approver = client.get("/api/v1/openapi.json").json, company.user("Approver", plant="admin")
     for path, method, operation, parameters in operations(document):
-        url = path.format(site="plant", kind="impairments")
+        url = path.format(site="plant", kind="impairments", number=1)
         query = {each["name"]: each["example"] for each in parameters if each["in"] == "query" and "example" in each}
         body = operation.get("requestBody", {}).get("content", {}).get("application/json", {}).get("example")
-        answer = client.open(url, method=method, query_string=query, json=body)
+        answer = (approver if "approve" in path else client).open(url, method=method, query_string=query, json=body)
         assert answer.status_code == 200, (path, answer.text)
         if schema := operation["responses"]["200"]["content"][answer.mimetype].get("schema"):
             assert "NaN" not in answer.text

@@ -15,13 +15,13 @@ from riskmon.monitor.results.question import as_ranges
 from tests.company import SECRET, callbacks, filled_in, fire
 
 OPEN = {"/healthz", "/readyz", "/sign-in", "/sign-in/provider", "/sign-in/callback"}
-FILLED = {"site_id": "plant", "kind": "impairments", "name": "trend.csv"}
+FILLED = {"site_id": "plant", "kind": "impairments", "name": "trend.csv", "number": "1"}
 ROWS = [{"id": "B9", "target": "permit", "start": "2025-01-05"}]
 
 
 def routes(app):
     for rule in app.url_map.iter_rules():
-        path = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: FILLED.get(found[1], "x"), rule.rule)
+        path = re.sub(r"<(?:[^:>]+:)?(\w+)>", lambda found: FILLED.get(found[1], "x"), rule.rule)
         yield from ((method, path) for method in sorted(rule.methods))
 
 
@@ -134,7 +134,7 @@ def test_each_change_needs_its_role_and_is_logged_under_the_users_name(company, 
         walked.add(controls[0][0]["submit"])
     assert done == [True] * allowed + [False] * (17 - allowed)
     forms = {form.name for page in every_page().values() for form in page.forms}
-    forms -= {name for name in forms if name.startswith(("setup-", "model-"))}  # `test_editing` walks those
+    forms -= {name for name in forms if name.startswith(("setup-", "model-", "assessment-"))}  # walked beside this
     assert walked == {name for name in forms if name == "enter-open" or not name.startswith("enter-")}
 
 

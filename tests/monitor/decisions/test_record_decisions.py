@@ -138,7 +138,10 @@ def test_a_what_if_equals_really_adding_those_rows(tmp_path, seed):
     audits = [{"date": str(day), "score": "85", "target": target, "element": element} for target, element in matters]
     edited = rows | {
         "impairments": [*rows["impairments"], {"target": out, "start": str(day)}],
-        "activities": [*rows["activities"], {"activity": activity, "start": str(day)}],
+        "activities": [
+            *rows["activities"],
+            {"activity": activity, "start": str(day), "end": str(day), "approver": "A"},
+        ],
         "audits": rows["audits"] + audits,
     }
     answer = what_if(results_of(tmp_path, day), Changes(out=[out], activities=[activity], scores={scored: "85"}))

@@ -192,7 +192,9 @@ def made_coherent(site):
         for kind in gate.keys() & {"not", "xor"}:
             inputs = gate.pop(kind)
             site["gates"][name] = gate | {"or": [inputs] if isinstance(inputs, str) else inputs}
+    site.pop("limits")  # absolute ones need not rise in step with the new baseline
     for bowtie in site["bowties"].values():
+        bowtie.pop("limits", None)
         for consequence in bowtie["consequences"].values():
             consequence.pop("works", None)
             consequence.pop("frequency", None)  # which the new logic might not reach
@@ -242,5 +244,5 @@ def test_turning_a_pass_into_a_failure_or_taking_it_away_never_lowers_risk(tmp_p
         return riskmon.load(tmp_path).trend(site["start"] + timedelta(days=800))[["operating_risk", "peak"]]
 
     before = trend(rows)
-    ratios = [(trend(edited) / before).loc[day:].to_numpy() for day, edited in worsened(site, rows, Random(seed))]
-    assert np.concatenate(ratios).min() >= 1 - 1e-12
+    rises = [(trend(edited) - before * (1 - 1e-12)).loc[day:] for day, edited in worsened(site, rows, Random(seed))]
+    assert np.concatenate(rises).min() >= 0

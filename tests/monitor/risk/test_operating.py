@@ -1,0 +1,194 @@
+"""Compensating measures, routine activities and stops, on paper. The plant's risk is 100 · p(permit) · p(relief)."""
+
+import pytest
+from pytest import approx
+
+from riskmon.monitor.common.errors import InputError
+from riskmon.monitor.decisions.forecast import forecast, forecast_document
+from riskmon.monitor.decisions.handover import handover
+from riskmon.monitor.decisions.plan import plan
+from riskmon.monitor.decisions.why import why
+from riskmon.site import read_known
+from tests.plant import instant
+
+ACTIVITIES = {
+    "start-up": {"raises": {"overfill": 50}, "routine": True},
+    "throughput": {"raises": {"overfill": 1}},
+    "turnaround": {"stops": ["spill"]},
+}
+
+
+@pytest.fixture
+def site(plant):
+    plant.site["barriers"]["relief"] |= {"measures": {"watch": {"name": "Operator posted", "rrf": 4}}, "cost": 500}
+    plant.learn(activities=ACTIVITIES)
+    return plant
+
+
+def at(plant, when):
+    return read_known(plant.folder).at(instant(f"2025-{when}")).results
+
+
+@pytest.mark.parametrize(("rrf", "risk"), [(4, 2.5), (10, 2), (1, 10)])
+def test_a_measure_gives_its_own_pfd_and_never_less_than_twice_that_in_service(site, rrf, risk):
+    site.site["barriers"]["relief"]["measures"]["watch"]["rrf"] = rrf
+    site.save()
+    site.export("impairments", "B1,relief,2025-03-01 09:00,,operator posted,Manager,2025-03-04")
+    said = site.load().evaluate("2025-03-04")
+    assert (said["operating_risk"], said["barriers"]["relief"]["out"]) == (approx(risk), True)
+
+
+@pytest.mark.parametrize(
+    ("expires", "last", "first_without"),
+    [
+        ("2025-03-04", "03-04 23:59:59", "03-05 00:00"),
+        ("2025-03-04 14:00", "03-04 13:59:59", "03-04 14:00"),
+        ("2025-12-31", "03-31 09:59:59", "03-31 10:00"),  # 30 days on, and the clocks have gone forward
+    ],
+)
+def test_its_credit_ends_when_it_expires_and_after_thirty_days(site, expires, last, first_without):
+    site.export("impairments", f"B1,relief,2025-03-01 09:00,,watch,Manager,{expires}")
+    before, after = at(site, last), at(site, first_without)
+    assert (before.risk, after.risk, before.next_change) == (approx(2.5), approx(10), after.moment)
+    [cause] = why(after, before.moment).parts
+    assert (cause.change, cause.text) == (approx(7.5), "relief: the measure Operator posted expired")
+
+
+@pytest.mark.parametrize(
+    ("terms", "cause"),
+    [
+        ("watch,,2025-03-09", "no `approver`"),
+        ("watch,Pending,2025-03-09", "no `approver`"),
+        ("watch,Not approved,2025-03-09", "no `approver`"),
+        ("watch,Manager,", "no `expires`"),
+        ("watch,Manager,next shutdown", "no `expires`"),
+        (",Manager,2025-03-09", "no `measure`"),
+        ("patrol,Manager,2025-03-09", "no measure 'patrol'"),
+        ("watch,Manager,2025-02-01", "permission expired"),
+    ],
+)
+def test_a_row_with_faulty_terms_is_still_an_outage_and_says_why(site, terms, cause):
+    site.export("impairments", f"B1,relief,2025-03-01,,{terms}")
+    said = site.load().evaluate("2025-03-04")
+    assert (said["operating_risk"], said["feeds"][3]["rejected"]) == (approx(10), 0)
+    assert any(cause in each for each in said["warnings"])
+
+
+def test_a_failure_beside_an_assessed_bypass_is_not_covered(site):
+    site.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-09")
+    site.export("inspections", "W1,relief,2025-03-03,2025-03-03,fail")
+    assert site.risk("2025-03-04") == approx(10)
+
+
+def test_format_1_ignores_the_columns_and_refuses_the_keys(plant):
+    (plant.folder / "impairments.csv").write_text(
+        "target,start,expires\nrelief,03/04/2025 09:00,04/13/2025\nrelief,13/04/2025,\n"
+    )
+    assert plant.risk("2025-04-04") == approx(10)
+    plant.feeds["impairments"]["columns"] = {"measure": "Mitigation"}
+    plant.save(activities={"off": {"stops": ["spill"]}})
+    with pytest.raises(InputError) as raised:
+        plant.load()
+    assert ["format: 2" in each.message for each in raised.value.problems] == [True, True]
+
+
+def test_a_measure_above_ten_and_an_unknown_unit_are_errors(site):
+    site.site["barriers"]["relief"]["measures"]["watch"]["rrf"] = 11
+    site.save()
+    with pytest.raises(InputError, match="10 at most"):
+        site.load()
+    site.save(activities={"off": {"stops": ["spil"]}})
+    with pytest.raises(InputError, match="Did you mean 'spill'"):
+        site.load()
+
+
+def test_a_healthy_start_up_is_normal_and_one_with_a_barrier_out_is_not(site):
+    site.export("activities", "A1,start-up,2025-03-01 08:00,2025-03-02 08:00")
+    said = site.load().evaluate("2025-03-01")
+    assert (said["operating_risk"], said["status"], said["baseline"]) == (approx(50), "normal", approx(1))
+    assert said["limits"] == approx({"alarm": 100, "action": 250, "intolerable": 1000})
+    assert set(site.load().trend("2025-03-05")["status"]) == {"normal"}
+    site.export("impairments", "B1,relief,2025-03-01")
+    assert site.load().evaluate("2025-03-01")["status"] == "action"
+
+
+def test_a_start_up_hides_no_trouble_elsewhere_and_moves_no_absolute_limit(site):
+    site.site["barriers"]["bund"] = {"rrf": 10, "cost": 1}
+    site.bowtie["threats"]["leak"] = {"frequency": "0.1 /y", "barriers": ["bund"]}
+    site.bowtie["limits"] = {"alarm": "0.4 /y"}
+    site.save()
+    site.export("activities", "A1,start-up,2025-03-01 08:00,2025-03-02 08:00")
+    site.export("impairments", "B1,bund,2025-03-01")
+    now = at(site, "03-01 12:00")  # 60 against a lifted alarm of 102; but without the start-up, 11 against 2
+    assert (now.risk, now.status, now.losses[0].status) == (approx(60), "action", "alarm")
+    found = plan(now, under="alarm")
+    assert (found.actions["id"].tolist(), found.after, found.status) == (["bund"], approx(51), "normal")
+
+
+def test_a_mistyped_factor_that_lifts_the_limits_makes_the_figure_doubtful(site):
+    site.export("activities", "A1,start-up,2025-03-01,2025-03-02,1000")
+    assert site.load().evaluate("2025-03-01")["doubtful"]
+
+
+@pytest.mark.parametrize(("factors", "risk"), [(["1.3"], 1.3), (["0.5"], 1), (["1.3", "2"], 2), (["130%"], 1.3)])
+def test_the_largest_throughput_counts_and_never_lowers_risk(site, factors, risk):
+    site.export("activities", *(f"A{n},throughput,2025-03-01,,{each}" for n, each in enumerate(factors)))
+    assert site.risk("2025-03-04") == approx(risk)
+
+
+@pytest.mark.parametrize(
+    ("row", "day", "risk"),
+    [
+        ("2025-03-20,,Manager", "03-20", 0),
+        ("2025-03-20,,Manager", "03-21", 10),
+        ("2025-03-20,,", "03-10", 10),
+        (",,Manager", "03-10", 10),
+        ("2025-12-31,,Manager", "05-29", 0),
+        ("2025-12-31,,Manager", "05-30", 10),
+    ],
+)
+def test_a_stop_needs_an_approver_and_an_end_and_lasts_ninety_days_at_most(site, row, day, risk):
+    site.export("impairments", "B1,relief,2025-03-01")
+    site.export("activities", f"A1,turnaround,2025-03-01,{row}")
+    said = site.load().evaluate(f"2025-{day}")
+    assert (said["operating_risk"], said["stopped"]) == (approx(risk), [] if risk else ["spill/overfill"])
+    assert any("taken to be" in each for each in said["warnings"]) == (day != "03-21")
+
+
+def test_the_forecast_and_the_handover_list_what_is_still_out_at_the_restart(site):
+    site.export("impairments", "B1,relief,2025-03-01", "B2,permit,2025-03-01,2025-03-10")
+    site.export("activities", "A1,turnaround,2025-03-01,2025-03-20 06:00,,Manager")
+    now = at(site, "03-05 12:00")
+    [restart] = forecast_document(forecast(now, 30))["restarts"]
+    assert (restart["at"], restart["times_baseline"]) == ("2025-03-20T06:00:00+00:00", approx(10))
+    assert [each["target"] for each in restart["open"]] == ["relief"]
+    assert handover(now, now.moment)["restarts"] == [restart]
+
+
+def test_the_handover_gives_the_terms_the_last_barrier_and_the_next_day(site):
+    site.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-05 18:00", "B2,permit,2025-03-06 13:00")
+    now = at(site, "03-05 12:00")
+    found = handover(now, now.moment)
+    assert [each["terms"] for each in found["outages"]] == [
+        "approved by Manager until 5 Mar 2025, 18:00, under the measure Operator posted"
+    ]
+    assert [each["id"] for each in found["do_not_touch"]] == ["permit"]
+    assert found["planned"] == [{"at": "2025-03-05T18:00:00+00:00", "what": "The permission for relief expires"}]
+    assert (found["worst_ahead"]["status"], found["worst_ahead"]["at"]) == ("action", "2025-03-05T18:00:00+00:00")
+
+
+def test_a_scenario_is_forecast_and_planned_for_while_operating_risk_is_normal(site):
+    site.site["barriers"]["bund"] = {"rrf": 100, "cost": 900}
+    leak = {"threats": {"leak": {"frequency": "0.1 /y", "barriers": ["bund"]}}}
+    site.site["bowties"]["drip"] = leak | {"consequences": {"stain": {"severity": 1, "target": "0.005 /y"}}}
+    site.save()
+    site.export("impairments", "B1,bund,2025-03-10 08:00")
+    site.export("audits", "A1,2025-02-01,90,permit")
+    others = forecast_document(forecast(at(site, "03-05 12:00"), 30))["other_limits"]
+    assert [(each["key"], each["level"], each["nothing_done"]) for each in others] == [
+        ("scenario/drip/stain", level, "2025-03-10T08:00:00+00:00") for level in ("alarm", "action")
+    ]
+    now = at(site, "03-11 12:00")
+    found = plan(now, 1000, of="scenario/drip/stain")
+    assert (now.status, found.actions["id"].tolist()) == ("normal", ["bund"])
+    assert (found.before, found.after, found.status) == (approx(0.1), approx(0.001), "normal")
