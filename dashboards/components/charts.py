@@ -135,7 +135,10 @@ def trend_chart(
     last, peak = trend["operating_risk"].to_numpy() / baseline, trend["peak"].to_numpy() / baseline
     texts = (
         [f"{name}: {wording.figure(value)}× baseline" for name, value in zip(names, last, strict=True)],
-        [f"{name}: peaked at {wording.figure(value)}×" for name, value in zip(names, peak, strict=True)],
+        [
+            f"{name}: peaked at {wording.figure(value)}× ({status})"
+            for name, value, status in zip(names, peak, trend["status"], strict=True)
+        ],
     )
     traces = daily_traces(days, last, peak, "Risk", texts) + _evidence_traces(notable, days[0]) + reported
     traces.append(_stems(days, last, peak, texts[1]))

@@ -76,7 +76,8 @@ def _outage(view: View, outage: Mapping[str, Any]) -> list[Child]:
         link(html.Strong(outage["name"]), view.url("barriers", id=outage["target"])),
         html.Small("Failed" * outage["failed"]),
     ]
-    return [name, _when(outage["start"]), terms, _when(outage["end"]) if outage["end"] else "Not known"]
+    back = wording.ending(datetime.fromisoformat(outage["end"])) if outage["end"] else "Not known"
+    return [name, _when(outage["start"]), terms, back]
 
 
 def _when(iso_text: str) -> str:

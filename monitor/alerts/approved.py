@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from riskmon.monitor.alerts.advice import when
 from riskmon.monitor.alerts.rules import rank
+from riskmon.monitor.common import wording
 from riskmon.monitor.decisions.deferral import Deferral
 from riskmon.monitor.decisions.edits import as_known, back_in_service
 from riskmon.monitor.evidence.approvals import DEFERRAL
@@ -43,9 +43,10 @@ def approved_breaches(results: Results) -> dict[str, Approved]:
     if targets := [each.target for each in late if evidence.subjects_of(each.target)]:
         evidence = Deferral(results, evidence, targets).done(evidence, results.day.toordinal())
     without = Results(results.model, evidence, results.moment, results.now.timeline.management.checkpoint)
+    local = results.calendar.local
     told = [f"- {each.name} is out, {each.terms}." for each, _ in out]
     told += [
-        f"- The test of {each.target} is late, approved by {each.approver} until {when(results, each.end)}."
+        f"- The test of {each.target} is late, approved by {each.approver} until {wording.ending(local(each.end))}."
         for each in late
     ]
     given: Sequence[tuple[float, str]] = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from riskmon.monitor.alerts.advice import best_action, main_causes, when
+from riskmon.monitor.alerts.advice import best_action, main_causes
 from riskmon.monitor.alerts.rules import Alert, Step
 from riskmon.monitor.common import wording
 from riskmon.monitor.evidence.calendar import Calendar
@@ -88,7 +88,7 @@ def requested(site: Site, number: int, who: str, reason: str, sheet: Mapping[str
 
 
 def expiring(results: Results, outage: OpenOutage, now: float) -> Message:
-    site, until = results.site, when(results, outage.until)
+    site, until = results.site, wording.ending(results.calendar.local(outage.until))
     lines = [
         f"{outage.name} is out, {outage.terms}.",
         "After that, it counts as out with no measure and no permission.",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 
 def count(number: float, noun: str, plural: str = "") -> str:
@@ -66,6 +66,11 @@ def day(when: date) -> str:
 def instant(when: datetime) -> str:
     """A day, with its time unless that is midnight."""
     return f"{day(when)}, {when:%H:%M}" if when.hour or when.minute else day(when)
+
+
+def ending(when: datetime) -> str:
+    """The instant at which something ends. A bare day would be taken to be included, so midnight is 24:00."""
+    return instant(when) if when.hour or when.minute else f"{day(when - timedelta(1))}, 24:00"
 
 
 def span(seconds: float) -> str:

@@ -12,7 +12,6 @@ from riskmon.monitor.decisions.reliance import do_not_touch, last_barriers
 from riskmon.monitor.decisions.restarts import restarts
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.results.stops import units_named
 from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.results.terms import out_now, outages_document
 from riskmon.monitor.risk.timeline import Timeline
@@ -73,12 +72,10 @@ def _planned(results: Results, future: History, now: float) -> Iterator[tuple[fl
         yield from (
             (instants[k], f"{subject_name(future.evidence, outages.subject[k])} {what}") for k in within(instants)
         )
-    ids = list(site.activities)
-    for instants, what in ((spells.start, "begins"), (spells.end, "ends")):
-        for k in within(instants):
-            yield instants[k], f"{site.activities[ids[spells.activity[k]]].name or ids[spells.activity[k]]} {what}"
-    for k in within(np.where(spells.restart > spells.start, spells.restart, math.inf)):
-        yield spells.restart[k], f"{units_named(site, ids[spells.activity[k]])} counts as running again"
+    names = [each.name or id_ for id_, each in site.activities.items()]
+    cut_short = np.where((spells.start < spells.restart) & (spells.restart < spells.end), spells.restart, math.inf)
+    for instants, what in ((spells.start, "begins"), (spells.end, "ends"), (cut_short, "stops counting as a stop")):
+        yield from ((instants[k], f"{names[spells.activity[k]]} {what}") for k in within(instants))
     for cover in future.covers:
         renewed = any(each.outage == cover.outage and each.holds(cover.expires) for each in future.covers)
         if now < cover.expires <= future.moment and cover.expires < outages.end[cover.outage] and not renewed:

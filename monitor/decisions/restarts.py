@@ -11,7 +11,6 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.question import Figure
 from riskmon.monitor.results.snapshot import Results
-from riskmon.monitor.results.stops import units_named
 from riskmon.monitor.results.trail import open_items
 from riskmon.monitor.site.schema import Site
 
@@ -21,7 +20,7 @@ _MOST = 10
 @dataclass(frozen=True)
 class Restart:
     activity: str
-    units: str
+    name: str
     at: datetime
     figure: Figure  # of the site at that moment
     open_items: pd.DataFrame
@@ -30,8 +29,8 @@ class Restart:
     def told(self) -> str:
         left = wording.count(len(self.open_items), "thing") if len(self.open_items) else "nothing"
         return (
-            f"{self.units} starts again on {wording.instant(self.at)}. If nothing is done, {left} on it will be out or"
-            f" overdue, and risk will be {self.figure}."
+            f"{self.name}: the unit starts again on {wording.instant(self.at)}. If nothing is done, {left} on it will be"
+            f" out or overdue, and risk will be {self.figure}."
         )
 
     @property
@@ -52,7 +51,8 @@ def restarts(results: Results, future: History) -> list[Restart]:
             then = Results(results.model, future.evidence, at, results.now.timeline.management.checkpoint)
             items = open_items(then)
             items = items[items["part"].isin(_parts_on(site, activity))]
-            found.append(Restart(activity, units_named(site, activity), results.calendar.local(at), then.figure, items))
+            name = site.activities[activity].name or activity
+            found.append(Restart(activity, name, results.calendar.local(at), then.figure, items))
     return found
 
 
@@ -63,5 +63,4 @@ def _parts_on(site: Site, activity: str) -> set[str]:
     for (bowtie, id_), each in site.consequences.items():
         if any((bowtie, threat) in threats for threat in site.threats_of(bowtie, id_)):
             listed |= {*each.barriers, *each.works}
-    within = {part for id_ in listed for part in structure.within(structure.number[id_]).tolist()}
-    return {structure.ids[each] for part in within for each in (part, *structure.above[part])}
+    return {structure.ids[part] for id_ in listed for part in structure.within(structure.number[id_]).tolist()}

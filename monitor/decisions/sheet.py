@@ -77,7 +77,7 @@ class _Sheet:
             "sort": request.sort,
             "part": site.structure.ids[self._part],
             "start": self._when(request.start),
-            "until": self._when(request.until),
+            "until": self._end(request.until),
             "measure": measure,
             "status": options[measure]["status"],
             "failed": self._failed,
@@ -105,6 +105,9 @@ class _Sheet:
 
     def _when(self, instant: float) -> str:
         return wording.instant(self._known.calendar.local(instant))
+
+    def _end(self, instant: float) -> str:
+        return wording.ending(self._known.calendar.local(instant))
 
     def _at(self, evidence: Evidence, moment: float) -> Results:
         return Results(self._results.model, evidence, moment, self._results.now.timeline.management.checkpoint)
@@ -187,7 +190,7 @@ class _Sheet:
                 yield f"{name}: {row['state'].replace(' overdue', '')} due {wording.day(row['since'])}"
 
     def _span(self, start: float, end: float) -> str:
-        return f"from {self._when(start)}" + (f" to {self._when(end)}" if end < math.inf else ", with no end")
+        return f"from {self._when(start)}" + (f" to {self._end(end)}" if end < math.inf else ", with no end")
 
     def _warnings(self, option: dict[str, Any]) -> Iterator[str]:
         request, outages, hours = self._request, self._future.outages, option["allowed_hours"]
@@ -198,7 +201,7 @@ class _Sheet:
             yield f"The site file no longer lists the measure '{request.measure}', so it earns no credit."
         if option["measure"] and (last := last_credit(self._site, self._since)) < request.until:
             lasts = wording.count(self._site.defaults.measure_lasts, "day")
-            yield f"A measure earns credit for an outage's first {lasts} only, which here end on {self._when(last)}."
+            yield f"A measure earns credit for an outage's first {lasts} only, which here end on {self._end(last)}."
         for cover in self._future.covers if option["measure"] else ():
             until = min(cover.expires, outages.end[cover.outage])
             if (
@@ -208,4 +211,4 @@ class _Sheet:
                 and cover.start < request.until
             ):
                 other = subject_name(self._known, outages.subject[cover.outage])
-                yield f"{cover.measure} is already covering {other}, until {self._when(until)}. Can it do both?"
+                yield f"{cover.measure} is already covering {other}, until {self._end(until)}. Can it do both?"

@@ -10,8 +10,8 @@ from riskmon.monitor.site.units import SECONDS_A_DAY
 _LIKELY_FACTOR, _LIKELY_DAYS = 10, 7  # the most for a routine activity: our own judgement
 
 
-def units_named(site: Site, activity: str) -> str:
-    """What an activity stops: each bow-tie that it stops whole, and any other threats."""
+def _what_stops(site: Site, activity: str) -> str:
+    """Each bow-tie that an activity stops whole, and any other threats."""
     threats, names = site.stopped_by(activity), []
     for id_, bowtie in site.bowties.items():
         own = [bowtie.threats[threat].name or threat for each, threat in threats if each == id_]
@@ -27,10 +27,10 @@ def stopped_units(results: Results) -> list[str]:
             list(site.activities)[spells.activity[k]],
             results.evidence.records["activities"].text("approver"),
         )
-        until = wording.instant(results.calendar.local(spells.restart[k]))
+        until = wording.ending(results.calendar.local(spells.restart[k]))
         found.append(
-            f"{units_named(site, id_)} is taken to be stopped until {until}, and adds no risk"
-            f" ({site.activities[id_].name or id_}, approved by {approver[spells.row[k]]})."
+            f"{site.activities[id_].name or id_}: the unit is taken to be stopped until {until}, as approved by"
+            f" {approver[spells.row[k]]}. No risk is counted from {_what_stops(site, id_)}."
         )
     return list(dict.fromkeys(found))
 
@@ -44,7 +44,8 @@ def unearned_stops(results: Results) -> list[str]:
             cause = "its row needs both an `approver` and an `end`"
             if spells.restart[k] > spells.start[k]:
                 cause = f"a stop counts for {wording.count(site.defaults.stop_lasts, 'day')} at most"
-            found.append(f"{units_named(site, id_)} is taken to be running, since {cause} ({_source(results, row)}).")
+            name = site.activities[id_].name or id_
+            found.append(f"{name}: the unit is taken to be running, since {cause} ({_source(results, row)}).")
     return found
 
 

@@ -54,7 +54,7 @@ def out_now(results: Results) -> list[OpenOutage]:
         until = max((each.expires for each in begun), default=0)
         for each in covers[k]:
             until = max(until, each.expires) if each.start <= until and until > moment else until
-        holds, when = until > moment, wording.instant(results.calendar.local(until))
+        holds, when = until > moment, wording.ending(results.calendar.local(until))
         if cover:
             under = f"under the measure {cover.measure}" if cover.measure else "with no measure"
             terms = f"approved by {cover.approver} until {when}, {under}"

@@ -115,7 +115,7 @@ def open_items(results: Results) -> pd.DataFrame:
     def deferral(subject: int) -> str:
         approval = deferral_of(evidence, subject, history.moment)
         return (
-            f"approved by {approval.approver} until {wording.instant(calendar.local(approval.end))}" if approval else ""
+            f"approved by {approval.approver} until {wording.ending(calendar.local(approval.end))}" if approval else ""
         )
 
     outages, late = history.outages, history.late_work

@@ -60,7 +60,7 @@ def _listing(view: View, found: list[assessments.Permission]) -> Child:
         Column("id", "No.", style="minor"),
         Column("what", "For", what, style="typed", also={"Reason": lambda row: row["reason"]}),
         Column("state", "State", lambda row: answering.state_badge(row["state"])),
-        Column("until", "Until", lambda row: wording.instant(row["until"])),
+        Column("until", "Until", lambda row: wording.ending(row["until"])),
         Column("renewal", "Renewal", lambda row: str(row["renewal"] or "–"), style="number minor"),
         Column("requester", "Asked by", style="typed minor"),
         Column("approver", "Approved by", style="typed minor"),
@@ -85,7 +85,7 @@ def _of_register(view: View) -> Child:
         Column("name", "For"),
         Column("measure", "Measure", style="minor"),
         Column("state", "State", lambda row: answering.state_badge(row["state"])),
-        Column("until", "Until", lambda row: wording.instant(row["until"])),
+        Column("until", "Until", lambda row: wording.ending(row["until"])),
         Column("renewals", "Renewals", style="number minor"),
         Column("approver", "Approved by", style="typed minor"),
     ]

@@ -5,7 +5,7 @@ from dash import html
 
 from riskmon.dashboards.components.links import NO_EVIDENCE, raising_risk, url_of
 from riskmon.dashboards.components.open_items import open_items_table
-from riskmon.dashboards.components.tables import Column, table
+from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import (
     Child,
     badge,
@@ -116,10 +116,14 @@ def _best_actions(view: View) -> Child:
 
 
 def _losses(view: View) -> Child:
+    def how_often(row: Row) -> str:
+        is_stopped = not row["frequency"] and view.results.now.conditions.stopping.any()
+        return "Stopped" if is_stopped else sentence(wording.once_in(row["frequency"]))
+
     rows = pd.DataFrame([vars(loss) for loss in view.results.losses]).sort_values("frequency", ascending=False)
     columns = [
         Column("name", "Event", lambda row: link(row["name"], view.url("bowtie", bowtie=row["id"]))),
-        Column("frequency", "How often", lambda row: sentence(wording.once_in(row["frequency"])), style="number"),
+        Column("frequency", "How often", how_often, style="number"),
         Column(
             "baseline", "In the study", lambda row: sentence(wording.once_in(row["baseline"])), "baseline", "number"
         ),

@@ -41,7 +41,7 @@ def test_the_form_is_filled_in_from_the_model(week):
     assert (sheet["degraded"], sheet["warnings"]) == ([], [])
     longer = week.ask(start="2025-03-06 18:00", until="2025-04-20")["sheet"]
     assert longer["degraded"] == [
-        "turnaround: from 7 Mar 2025, 12:00 to 10 Mar 2025",
+        "turnaround: from 7 Mar 2025, 12:00 to 9 Mar 2025, 24:00",
         "permit: inspection due 6 Mar 2025",
     ]
     assert (longer["status"], len(longer["warnings"])) == ("action", 2)  # it outlasts its budget, and its measure
