@@ -29,8 +29,8 @@ class Restart:
     def told(self) -> str:
         left = wording.count(len(self.open_items), "thing") if len(self.open_items) else "nothing"
         return (
-            f"{self.name}: the unit starts again on {wording.instant(self.at)}. If nothing is done, {left} on it will be"
-            f" out or overdue, and risk will be {self.figure}."
+            f"{self.name}: the unit starts again on {wording.instant(self.at)}. If nothing is done, {left} on it"
+            f" will be out or overdue, and risk will be {self.figure}."
         )
 
     @property
