@@ -9,6 +9,7 @@ import yaml
 from werkzeug import exceptions
 
 from riskmon.dashboards.access.gate import as_json, visible
+from riskmon.dashboards.api.actions import add_actions
 from riskmon.dashboards.api.asking import Sites
 from riskmon.dashboards.api.push import METHODS, NO_SUCH_ADDRESS, add_push
 from riskmon.dashboards.api.questions import add_questions
@@ -26,6 +27,7 @@ def add_api(
     add_push(api, every_monitor, clock)
     sites = Sites(visible(every_monitor), store, clock)
     add_reading(api, sites)
+    add_actions(api, sites)
     add_questions(api, sites)
 
     @api.get("/v1/openapi.json")

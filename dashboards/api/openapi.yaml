@@ -137,6 +137,53 @@ paths:
       responses:
         "200": {description: Both courses, content: {application/json: {schema: {$ref: "#/components/schemas/Forecast"}}}}
         default: *error
+  /api/v1/sites/{site}/actions:
+    parameters: *site
+    get:
+      operationId: listActions
+      summary: The open actions by their due dates, and then the closed ones
+      parameters: [{name: origin, in: query, description: "Only those from this origin, as alert-5", schema: {type: string}}]
+      responses:
+        "200": {description: The actions, content: {application/json: {schema: {$ref: "#/components/schemas/Actions"}}}}
+        default: *error
+    post:
+      operationId: raiseAction
+      summary: Raise an action. It needs the contributor role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [title, owner, due]
+              additionalProperties: false
+              properties:
+                title: {type: string, maxLength: 300}
+                owner: {type: string, maxLength: 100}
+                due: *day
+                origin: {type: string, description: "As decision-3, alert-5, assessment-7 or record-BARRIER"}
+                barrier: {type: string, description: "The one that it improves. Left out, it is the origin's"}
+                work_order: {type: string, description: The id of inspections whose being done closes it}
+            example: {title: Overhaul the valve, owner: Maintenance lead, due: "2099-01-31", origin: record-relief}
+      responses: &action
+        "200": {description: The action, content: {application/json: {schema: {$ref: "#/components/schemas/Action"}}}}
+        default: *error
+  /api/v1/sites/{site}/actions/{action}/close:
+    parameters: [{$ref: "#/components/parameters/site"}, {name: action, in: path, required: true, schema: {type: integer}}]
+    post:
+      operationId: closeAction
+      summary: Close an action as done, or drop it. It needs the contributor role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [note]
+              additionalProperties: false
+              properties: {note: {type: string, maxLength: 1000}, dropped: {type: boolean, default: false}}
+            example: {note: Overhauled and tested}
+      responses: *action
   /api/v1/sites/{site}/plan:
     parameters: *site
     get:
@@ -417,6 +464,17 @@ components:
       properties:
         {nothing_done: &course {$ref: "#/components/schemas/Course"}, as_planned: *course, clashes: *objects,
          corrosion_monitors: *objects, tests_due: *objects, failures_leaving: *objects}
+    Action:
+      type: object
+      required: [id, state, title, owner, due, origin, barrier, work_order, raised_by, raised_at, closed_by, closed_at, note]
+      properties:
+        {id: *count, state: {enum: [open, overdue, done, dropped]}, title: *text, owner: *text, due: *day, origin: *words,
+         barrier: *words, work_order: *words, raised_by: *text, raised_at: *instant, closed_by: *words,
+         closed_at: {type: [string, "null"], format: date-time}, note: *words, warnings: *texts}
+    Actions:
+      type: object
+      required: [site, actions]
+      properties: {site: *text, actions: {type: array, items: {$ref: "#/components/schemas/Action"}}}
     Plan:
       allOf: *ofsite
       required: [before, after, status, cost, proven_best, actions, curve, work_orders]

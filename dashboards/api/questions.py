@@ -16,6 +16,7 @@ from riskmon.monitor.decisions.plan import MEETING_DAYS, plan_document
 from riskmon.monitor.decisions.whatif import what_if_document
 from riskmon.monitor.decisions.why import why, why_document
 from riskmon.monitor.results.summary import with_warnings
+from riskmon.monitor.store.actions import read_actions
 from riskmon.monitor.store.decisions import read_decisions
 
 _MOST_BYTES = 1 << 20
@@ -74,6 +75,8 @@ def add_questions(api: flask.Blueprint, sites: Sites) -> None:
     @api.get("/v1/sites/<site_id>/report.xlsx", defaults={"suffix": "xlsx"})
     def report(site_id: str, suffix: str) -> flask.Response:
         snapshot, since = sites.asked(site_id, "on", "since", *_PLAN_KEYS), flask.request.args.get("since")
-        pack = make_pack(snapshot, read_decisions(sites.store, site_id), since, **_plan_options())
+        with sites.store.reading() as connection:
+            actions = read_actions(connection, site_id)
+        pack = make_pack(snapshot, read_decisions(sites.store, site_id), since, actions=actions, **_plan_options())
         content = io.BytesIO(FORMATS[suffix](pack))
         return flask.send_file(content, as_attachment=True, download_name=file_name(pack, suffix))

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import raise_link
 from riskmon.dashboards.components.forms import draw_form
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, sentence
@@ -54,6 +55,8 @@ def _open(view: View, alert: Alert, text: str) -> Child:
     )
     if alert.closed_at or alert.shelved(view.now):
         answers.append(link("End the shelf", view.url("alerts", unshelve=str(alert.id)), "strong"))
+    if not alert.closed_at:
+        answers.append(raise_link(view, f"alert-{alert.id}"))
     standing = state(view.results.site, alert, view.now)
     return card(
         _title(alert),

@@ -17,6 +17,7 @@ def screen(view: View) -> list[Child]:
     contents = (
         "The status and its causes, the trend, and what has changed since the last meeting",
         "Whether earlier decisions lowered risk as expected",
+        "Actions: what was promised, what was done, and what risk it removed",
         "What is out, what to fix first, open work, audits and deferrals",
         "Gaps in the data, and the assumptions in use",
     )

@@ -1,16 +1,18 @@
 """What a meeting pack is about, and the results that it needs beyond a snapshot's own."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.decisions.actions import Action, own_change, pressing_first
 from riskmon.monitor.decisions.outcome import Decision, Outcome, judge
 from riskmon.monitor.decisions.plan import MEETING_DAYS, Plan, plan
 from riskmon.monitor.decisions.undeferred import without_deferrals
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.results.summary import warning_keys
+from riskmon.monitor.service.actions import action_document
 from riskmon.monitor.site.fields import iso_day
 
 JUDGED = 12  # decisions. Each takes a `why`, and an older one says little about today
@@ -25,6 +27,8 @@ class Pack:
     undeferred: Results
     decisions: Sequence[Decision] | None  # the latest first, or None if no store was read
     outcomes: Sequence[Outcome]  # of the first of those
+    actions: Sequence[Action]  # those open, and those closed since the last meeting
+    action_changes: Mapping[int, float]  # in risk, through the barriers of the latest that are done
 
     @property
     def results(self) -> Results:
@@ -37,6 +41,7 @@ def make_pack(
     since: str | None = None,
     budget: float | None = None,
     *,
+    actions: Sequence[Action] = (),
     forced_in: Sequence[str] = (),
     forced_out: Sequence[str] = (),
     under: str | None = None,
@@ -45,7 +50,7 @@ def make_pack(
 ) -> Pack:
     """The meeting pack for a snapshot, with `since` the day of the last meeting. Raises InputError.
 
-    The other arguments are those of a plan. The pack has one if any of the first four of them is given.
+    The other arguments, but for `actions`, are a plan's. The pack has one if any of the first four of them is given.
     """
     results = snapshot.results
     try:
@@ -58,6 +63,8 @@ def make_pack(
     month_ago = results.day - timedelta(MEETING_DAYS)
     met = met or max((each.day for each in taken if each.day < results.day), default=month_ago)
     planned = budget is not None or under or forced_in or forced_out
+    promised = _as_they_stood(snapshot, actions, met)
+    done = [each for each in promised if each.closed_at and each.targets and not each.dropped][:JUDGED]
     return Pack(
         snapshot,
         min(max(met, results.site.start), results.day),
@@ -66,7 +73,21 @@ def make_pack(
         without_deferrals(results),
         None if decisions is None else taken,
         [judge(results, each) for each in taken[:JUDGED]],
+        promised,
+        {each.id: own_change(results, each) or 0.0 for each in done},
     )
+
+
+def _as_they_stood(snapshot: Snapshot, actions: Sequence[Action], met: date) -> list[Action]:
+    """The actions that were open at the pack's moment, or had been closed from the day of the last meeting on."""
+    calendar = snapshot.results.calendar
+    first, last = calendar.start_of(met.toordinal()), calendar.end_of(snapshot.results.day.toordinal())
+    known = [
+        replace(each, closed_at=None, closed_by="", note="", dropped=False) if (each.closed_at or 0) > last else each
+        for each in actions
+        if each.raised_at <= last
+    ]
+    return pressing_first([each for each in known if (each.closed_at or last) >= first])
 
 
 def pack_document(pack: Pack) -> dict[str, Any]:
@@ -80,6 +101,7 @@ def pack_document(pack: Pack) -> dict[str, Any]:
         | {key: getattr(each, key) for key in ("actual", "own", "management", "other", "restated", "verdict")}
         for each in pack.outcomes
     ]
+    actions = [action_document(e, results.day) | {"own": pack.action_changes.get(e.id)} for e in pack.actions]
     return {
         "site": results.site.id,
         "on": results.day.isoformat(),
@@ -89,5 +111,6 @@ def pack_document(pack: Pack) -> dict[str, Any]:
         "worst_status": results.worst_status,
         "risk_without_deferrals": pack.undeferred.risk,
         "decisions": None if pack.decisions is None else decisions,
+        "actions": None if pack.decisions is None else actions,
         **warning_keys(pack.snapshot),
     }

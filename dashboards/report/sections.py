@@ -8,6 +8,7 @@ import pandas as pd
 
 from riskmon.dashboards.components.widgets import money, sentence
 from riskmon.dashboards.pages.data.defaults import JUDGEMENT, defaults_in_use
+from riskmon.dashboards.report.actions import actions_section
 from riskmon.dashboards.report.pack import Pack
 from riskmon.dashboards.report.people import people_section
 from riskmon.dashboards.report.record import record_section, scenarios_section
@@ -35,6 +36,7 @@ def sections(pack: Pack) -> list[Section]:
         record_section,
         people_section,
         _decisions,
+        actions_section,
         _open,
         _ranking,
         _plan,

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from riskmon.monitor.alerts.advice import best_action, main_causes, when
 from riskmon.monitor.alerts.rules import Alert, Step
 from riskmon.monitor.common import wording
+from riskmon.monitor.decisions.actions import OVERDUE, Action
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.results.explanation import whole_headline
 from riskmon.monitor.results.snapshot import Results, Snapshot
@@ -14,7 +15,7 @@ from riskmon.monitor.results.terms import OpenOutage
 from riskmon.monitor.results.warnings import serious_warnings, status_with_warnings, warnings_of
 from riskmon.monitor.site.schema import Site
 
-_LONGEST_LINE = 600
+_LONGEST_LINE, _MOST_ACTIONS = 600, 20
 _OPENINGS = {
     "repeated": "Reminder, ",
     "escalated": "Escalated, ",
@@ -66,7 +67,7 @@ def _over(alert: Alert) -> str:
     return f"the alert '{alert.title}' has cleared"
 
 
-def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message:
+def digest(snapshot: Snapshot, standing: Iterable[Alert], actions: Iterable[Action], now: float) -> Message:
     results, site = snapshot.results, snapshot.results.site
     alerts = [f"- {alert.route.capitalize()}: {alert.title} ({state(site, alert, now)})" for alert in standing]
     warnings = [f"- {warning.summary}" for warning in serious_warnings(snapshot)]
@@ -74,9 +75,19 @@ def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message
     lines = [whole_headline(results), "", "Open alerts:" if alerts else "No alert is open.", *alerts]
     lines += ["", "Risk may be higher than shown:", *warnings] if warnings else []
     lines += ["", "Still to settle:", *notes] if notes else []
-    lines += [*main_causes(results), *best_action(results)]
+    lines += [*_overdue(results, actions), *main_causes(results), *best_action(results)]
     subject = f"Digest for {site.name or site.id}: {status_with_warnings(results.worst_status, snapshot)}"
     return Message("digest", one_line(subject), _text(site, lines, now), results.worst_status)
+
+
+def _overdue(results: Results, actions: Iterable[Action]) -> list[str]:
+    late = [
+        f"- {each.owner}: {each.title} (action {each.id}, {wording.count((results.day - each.due).days, 'day')} late)"
+        for each in actions
+        if each.state(results.day) == OVERDUE
+    ]
+    more = [f"- and {len(late) - _MOST_ACTIONS:,} more"] * (len(late) > _MOST_ACTIONS)
+    return ["", "Overdue actions:", *late[:_MOST_ACTIONS], *more] if late else []
 
 
 def expiring(results: Results, outage: OpenOutage, now: float) -> Message:

@@ -22,6 +22,7 @@ from riskmon.monitor.risk.changes import StatusChange
 from riskmon.monitor.risk.spells import Spell, covered, missed, spells
 from riskmon.monitor.site.schema import Site
 from riskmon.monitor.site.units import SECONDS_A_DAY
+from riskmon.monitor.store.actions import IS_OPEN, read_actions
 from riskmon.monitor.store.reported import decisions_since, restated_by
 from riskmon.monitor.store.tables import daily_results, status_changes
 
@@ -183,5 +184,6 @@ def _digest(connection: sa.Connection, snapshot: Snapshot) -> None:
         return
     due = datetime.combine(results.day, site.alerts.digest, results.evidence.calendar.zone).timestamp()
     if now >= due and not ledger.has_digest(connection, site.id, due):
-        message = messages.digest(snapshot, ledger.standing(connection, site.id), now)
+        actions = read_actions(connection, site.id, IS_OPEN)
+        message = messages.digest(snapshot, ledger.standing(connection, site.id), actions, now)
         ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("digest")), now)

@@ -82,14 +82,8 @@ def decide(results: Results, ids: Collection[str], owner: str, note: str) -> Dec
     if not chosen or len(chosen) != len(set(ids)):
         raise refusal("these actions are no longer all open. Look at the plan again.")
     effects = Effects(now, chosen)
-    targets = [results.model.structure.ids[part] for part in np.flatnonzero(effects.reach().any(axis=1))]
-    targets += [id_ for id_, group in site.common_cause.items() if not set(group.members).isdisjoint(targets)]
-    targets += [
-        name
-        for key, threat in site.threats.items()
-        if threat.pipework and not set(targets).isdisjoint(_within(results, threat.pipework.barriers))
-        for name in (key[1], "/".join(key))
-    ]
+    reached = np.flatnonzero(effects.reach().any(axis=1))
+    targets = with_followers(results, [results.model.structure.ids[part] for part in reached])
     return Decision(
         at=math.floor(now.history.moment),
         day=results.day,
@@ -101,9 +95,22 @@ def decide(results: Results, ids: Collection[str], owner: str, note: str) -> Dec
         baseline=results.model.baseline,
         before=now.risk,
         expected=float(effects.risk(np.ones((len(chosen), 1), bool))[0]),
-        earlier_that_day=_own_that_day(results, targets),
+        earlier_that_day=own_that_day(results, targets),
         currency=site.currency,
     )
+
+
+def with_followers(results: Results, parts: Sequence[str]) -> list[str]:
+    """Some parts, and the common-cause groups and pipework threats whose figures follow theirs."""
+    site, targets = results.site, list(parts)
+    targets += [id_ for id_, group in site.common_cause.items() if not set(group.members).isdisjoint(targets)]
+    targets += [
+        name
+        for key, threat in site.threats.items()
+        if threat.pipework and not set(targets).isdisjoint(_within(results, threat.pipework.barriers))
+        for name in (key[1], "/".join(key))
+    ]
+    return targets
 
 
 def _within(results: Results, ids: Sequence[str]) -> list[str]:
@@ -120,7 +127,7 @@ def judge(results: Results, decision: Decision) -> Outcome:
     if math.isclose(since.before, decision.before, rel_tol=1e-12):
         return Outcome(decision, since.after, own, management, other, 0.0)
     # Work that is dated with the decision's day counts from that day's start, though it was done after the meeting.
-    same_day = _own_that_day(results.at(decision.at), decision.targets) - decision.earlier_that_day
+    same_day = own_that_day(results.at(decision.at), decision.targets) - decision.earlier_that_day
     return Outcome(decision, since.after, own + same_day, management, other, restated - same_day)
 
 
@@ -129,5 +136,6 @@ def _own(answer: Why, targets: Sequence[str]) -> float:
     return math.fsum(part.change for part in answer.parts if part.cause in _OWN_CAUSES and part.target in reached)
 
 
-def _own_that_day(results: Results, targets: Sequence[str]) -> float:
+def own_that_day(results: Results, targets: Sequence[str]) -> float:
+    """What some targets have added to risk since the end of the day before."""
     return _own(why(results, results.evidence.calendar.end_of(results.day.toordinal() - 1)), targets)

@@ -20,6 +20,7 @@ from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.snapshot import Snapshot, take_snapshot
 from riskmon.monitor.risk.model import Model
+from riskmon.monitor.service.actions import close_finished
 from riskmon.monitor.service.guard import Guard
 from riskmon.monitor.service.leadership import Leadership
 from riskmon.monitor.service.pulling import Puller
@@ -261,6 +262,7 @@ class SiteMonitor:
             # Another process may have stored later evidence meanwhile, and results that are better than these.
             if [pulls.revision(connection, id_) for id_ in self.feeds] != [state.revision for state in snapshot.feeds]:
                 return
+            close_finished(connection, snapshot)
             with self._reviewer.reviewing(connection, snapshot, saving=self._unsaved):
                 if self._unsaved:
                     save_results(connection, results, snapshot.moment)

@@ -10,6 +10,7 @@ from riskmon.dashboards.report import make_pack, pack_document, write_files
 from riskmon.dashboards.report.sections import NO_STORE
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.decisions.plan import MEETING_DAYS
+from riskmon.monitor.store.actions import read_actions
 from riskmon.monitor.store.database import Store
 from riskmon.monitor.store.decisions import read_decisions
 from riskmon.site import read_known
@@ -25,7 +26,7 @@ def report(
     as_json: bool,
     **plan: Any,
 ) -> None:
-    url, decisions = db or default_db(), None
+    url, decisions, actions = db or default_db(), None, []
     try:
         known = read_known(site, url)
     except InputError:
@@ -35,7 +36,10 @@ def report(
     else:
         with closing(Store(url, create=False)) as store:
             decisions = read_decisions(store, known.model.site.id)
-    pack = make_pack(known.snapshot(on), decisions, since, meeting=MEETING_DAYS if meeting is None else meeting, **plan)
+            with store.reading() as connection:
+                actions = read_actions(connection, known.model.site.id)
+    meeting = MEETING_DAYS if meeting is None else meeting
+    pack = make_pack(known.snapshot(on), decisions, since, actions=actions, meeting=meeting, **plan)
     files = {suffix: str(path) for suffix, path in write_files(pack, out).items()}
     document = pack_document(pack)
     document["warnings"] += [f"{NO_STORE} Name one with --db."] * (decisions is None)

@@ -3,6 +3,7 @@
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import actions_mark
 from riskmon.dashboards.components.charts import GREY, INK, chart, hover, log_axis
 from riskmon.dashboards.components.tables import EFFECTIVE, Column, Row, cost_column, table
 from riskmon.dashboards.components.widgets import Child, card, link, money, quiet, switch
@@ -105,4 +106,4 @@ def _value_chart(view: View, rows: pd.DataFrame) -> list[Child]:
     ]
 
 
-PAGE = Page(path="barriers", title="Ranking", section="Barriers", place=35, draw=screen)
+PAGE = Page(path="barriers", title="Ranking", section="Barriers", place=35, draw=screen, depends_on=actions_mark)

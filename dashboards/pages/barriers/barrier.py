@@ -3,6 +3,7 @@
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import actions_card
 from riskmon.dashboards.components.charts import pfd_chart
 from riskmon.dashboards.components.controls import day_shown, time_shown
 from riskmon.dashboards.components.record import record_card
@@ -71,6 +72,7 @@ def screen(view: View) -> list[Child]:
         html.Section([html.Div(words), figures(numbers)], className="card hero"),
         card("History", pfd_chart(view.slowly(Results.part_history, id_), state.design_pfd, label[0])),
         None if is_past else record_card(view, id_),
+        None if is_past else actions_card(view, f"record-{id_}"),
         _inside(view, results, id_),
         card(
             "Evidence",

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import actions_card, actions_mark
 from riskmon.dashboards.components.downloads import pack_links
 from riskmon.dashboards.components.forms import draw_form
 from riskmon.dashboards.components.tables import Column, Row, cost_column, table
@@ -45,16 +46,17 @@ def _meeting(view: View) -> list[tuple[str, str]]:
 
 
 def decisions_taken(view: View) -> object:
-    """How many there are, so that one recorded elsewhere appears."""
+    """How many there are, so that one recorded elsewhere appears, and its actions too."""
     try:
-        return len(read_decisions(view.monitor.store, view.results.site.id))
+        return len(read_decisions(view.monitor.store, view.results.site.id)), actions_mark(view)
     except StoreError:
         return None
 
 
 def one_decision(view: View) -> list[Child]:
     taken = read_decisions(view.monitor.store, view.results.site.id)[::-1]
-    decision = taken[int(view.choice("decision", [str(n + 1) for n in range(len(taken))], "decision")) - 1]
+    chosen = view.choice("decision", [str(n + 1) for n in range(len(taken))], "decision")
+    decision = taken[int(chosen) - 1]
     risks = {"Before": decision.before, "Expected": decision.expected, "Now": view.results.risk}
     return [
         card(
@@ -65,7 +67,8 @@ def one_decision(view: View) -> list[Child]:
             html.Ul([html.Li(name) for name in decision.actions.values()]),
             aside=link("Back to the plan", view.changed(decision=None)),
             id_="decision",
-        )
+        ),
+        actions_card(view, f"decision-{chosen}"),
     ]
 
 

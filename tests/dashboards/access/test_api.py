@@ -42,7 +42,7 @@ def test_every_operation_answers_as_described_and_takes_exactly_the_parameters_d
     client = company.token("Tester", "admin", "*")
     document = client.get("/api/v1/openapi.json").json
     for path, method, operation, parameters in operations(document):
-        url = path.format(site="plant", kind="impairments")
+        url = path.format(site="plant", kind="impairments", action=1)
         query = {each["name"]: each["example"] for each in parameters if each["in"] == "query" and "example" in each}
         body = operation.get("requestBody", {}).get("content", {}).get("application/json", {}).get("example")
         answer = client.open(url, method=method, query_string=query, json=body)

@@ -86,6 +86,9 @@ def changes(company, client, submit):
     yield "/sites/plant/alerts", filled_in("unshelve", alert.id, reason="Done early")
     plan = json.dumps([["relief"], f"{figure(10)} {figure(1)}", "under=alarm"])
     yield "/sites/plant/plan", filled_in("decision", shown=plan, owner="Us", note="")
+    action = {"title": "Mend it", "owner": "Us", "due": "2025-02-01", "barrier": "", "work_order": ""}
+    yield "/sites/plant/actions", filled_in("action-raise", "record-relief", **action)
+    yield "/sites/plant/actions", filled_in("action-close", 1, note="Mended")
     yield form, filled_in("enter-open", "permit", ticket=entry or "guess", **answers)
     yield data, filled_in("upload", ticket=ticket or "guess")
     yield data, filled_in("confirm", snapshot.feeds[1].hold.number, reason="All done")
@@ -111,9 +114,9 @@ def changes(company, client, submit):
     [
         ({}, 0),
         ({"plant": "viewer", "other": "admin"}, 0),
-        ({"plant": "contributor"}, 9),
-        ({"plant": "admin"}, 14),
-        ({"everywhere": "admin"}, 17),
+        ({"plant": "contributor"}, 11),
+        ({"plant": "admin"}, 16),
+        ({"everywhere": "admin"}, 19),
     ],
 )
 def test_each_change_needs_its_role_and_is_logged_under_the_users_name(company, roles, allowed):
@@ -132,7 +135,7 @@ def test_each_change_needs_its_role_and_is_logged_under_the_users_name(company, 
             assert after["audit_log"] != before["audit_log"], controls
             assert auditor.get("/api/v1/audit-log?limit=1").json["entries"][0]["who"] == "Tester"
         walked.add(controls[0][0]["submit"])
-    assert done == [True] * allowed + [False] * (17 - allowed)
+    assert done == [True] * allowed + [False] * (19 - allowed)
     forms = {form.name for page in every_page().values() for form in page.forms}
     forms -= {name for name in forms if name.startswith(("setup-", "model-"))}  # `test_editing` walks those
     assert walked == {name for name in forms if name == "enter-open" or not name.startswith("enter-")}
