@@ -9,13 +9,14 @@ from werkzeug import exceptions
 from riskmon.dashboards.access.gate import caller
 from riskmon.dashboards.api.asking import Sites, only
 from riskmon.monitor.access.roles import CONTRIBUTOR
+from riskmon.monitor.decisions.actions import tidy
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.service.actions import action_document, checked_promise
 from riskmon.monitor.store.actions import actions, add_action, close_action, read_actions
 from riskmon.monitor.store.audit import LoggedWrite
 
 _MOST_BYTES = 1 << 16
-_RAISING = dict.fromkeys(("title", "owner", "due", "origin", "barrier", "work_order"), str)
+_RAISING = dict.fromkeys(("title", "owner", "due", "origin", "barrier", "work_order", "by"), str)
 
 
 def add_actions(api: flask.Blueprint, sites: Sites) -> None:
@@ -41,21 +42,27 @@ def add_actions(api: flask.Blueprint, sites: Sites) -> None:
         with sites.store.reading() as connection:
             promise, warnings = checked_promise(connection, snapshot, given)
         with sites.store.writing(site_id) as connection:
-            number = add_action(LoggedWrite(connection, caller().name, sites.clock()), site_id, promise)
+            number = add_action(LoggedWrite(connection, _who(given), sites.clock()), site_id, promise)
             [action] = read_actions(connection, site_id, actions.c.id == number)
         return action_document(action, snapshot.results.day) | {"warnings": warnings}
 
-    @api.post("/v1/sites/<site_id>/actions/<action_id>/close")
-    def close(site_id: str, action_id: str) -> dict[str, Any]:
-        snapshot, given = to_change(site_id), _body({"note": str, "dropped": bool})
-        own = actions.c.id == (int(action_id) if action_id.isdecimal() and len(action_id) < 10 else 0)
+    @api.post("/v1/sites/<site_id>/actions/<int(max=2000000000):number>/close")
+    def end_action(site_id: str, number: int) -> dict[str, Any]:
+        snapshot, given = to_change(site_id), _body({"note": str, "dropped": bool, "by": str})
+        own = actions.c.id == number
         with sites.store.writing(site_id) as connection:
-            if not (found := read_actions(connection, site_id, own)):
-                raise exceptions.NotFound(f"This site has no action '{action_id}'.")
-            write = LoggedWrite(connection, caller().name, sites.clock())
-            close_action(write, site_id, found[0].id, given.get("note", ""), dropped=given.get("dropped", False))
+            if not read_actions(connection, site_id, own):
+                raise exceptions.NotFound(f"This site has no action {number}.")
+            write = LoggedWrite(connection, _who(given), sites.clock())
+            close_action(write, site_id, number, given.get("note", ""), dropped=given.get("dropped", False))
             [action] = read_actions(connection, site_id, own)
         return action_document(action, snapshot.results.day)
+
+
+def _who(given: Mapping[str, str]) -> str:
+    if not (who := caller().name if caller().kind else tidy("by", given.get("by", ""))):
+        raise exceptions.BadRequest("With no sign-in, give your name as `by`.")
+    return who
 
 
 def _body(types: Mapping[str, type]) -> dict[str, Any]:

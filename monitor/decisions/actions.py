@@ -17,7 +17,7 @@ from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.site.fields import iso_day
 
 OPEN, OVERDUE, DONE, DROPPED = "open", "overdue", "done", "dropped"
-LONGEST = {"title": 300, "owner": MOST_OWNER, "work_order": 100, "note": MOST_NOTE}  # characters
+LONGEST = {"title": 300, "owner": MOST_OWNER, "by": MOST_OWNER, "work_order": 100, "note": MOST_NOTE}  # characters
 
 _FINDINGS = {
     "fail": "Its result was a failure, so more work may be needed.",
