@@ -43,15 +43,24 @@ Column = NDArray[Any]
 Table = dict[str, Column]
 
 
-def write_large_site(folder: Path, seed: int = 1, scale: int = 1, format_: int = 1) -> None:
-    """Write site.yaml and its CSV feeds into `folder`."""
+def write_large_site(
+    folder: Path,
+    seed: int = 1,
+    scale: int = 1,
+    format_: int = 1,
+    *,
+    trees: int = TREES,
+    inspections: int = INSPECTIONS,
+    end: date = END,
+) -> None:
+    """Write site.yaml and its CSV feeds into `folder`, with five years of rows up to the day `end`."""
     if scale < 1:
         raise ValueError("scale must be at least 1")
     rng = np.random.default_rng(seed)
-    site = _site(rng)
+    site = _site(rng, trees) | {"start": START + (end - END)}
     feeds = {
         "audits": _audits(rng, site, scale),
-        "inspections": _inspections(rng, site, INSPECTIONS * scale),
+        "inspections": _inspections(rng, site, inspections * scale),
         "incidents": _incidents(rng, site, INCIDENTS * scale),
         "impairments": _impairments(rng, site, IMPAIRMENTS * scale),
     }
@@ -63,19 +72,19 @@ def write_large_site(folder: Path, seed: int = 1, scale: int = 1, format_: int =
     text = yaml.safe_dump(site, sort_keys=False, default_flow_style=None, width=200)
     (folder / "site.yaml").write_text(text, encoding="utf-8")
     for kind, table in feeds.items():
-        _write_csv(folder / f"{kind}.csv", kind[:3].upper(), table)
+        _write_csv(folder / f"{kind}.csv", kind[:3].upper(), _moved(table, (end - END).days))
 
 
-def _site(rng: Generator) -> Data:
+def _site(rng: Generator, trees: int) -> Data:
     barriers = {f"barrier-{n:03}": _rrf_barrier(rng, n) for n in range(RRF_BARRIERS)}
-    own = [[f"event-{n:02}-{k:02}" for k in range(TREE_EVENTS - BORROWED_EVENTS)] for n in range(TREES)]
+    own = [[f"event-{n:02}-{k:02}" for k in range(TREE_EVENTS - BORROWED_EVENTS)] for n in range(trees)]
     lendable = [_shuffled(rng, names) for names in own]
     gates: Data = {}
     events: Data = {}
     for n, names in enumerate(own):
         barrier = _barrier_basics(rng)
         events |= {name: _event(rng) | {"group": barrier["group"]} for name in names}
-        lenders = [other for other in range(TREES) if other != n and lendable[other]]
+        lenders = [other for other in range(trees) if other != n and lendable[other]]
         borrowed = [lendable[other].pop() for other in _shuffled(rng, lenders)[:BORROWED_EVENTS]]
         top = f"trip-{n:02}-fails"
         gates |= _tree(rng, top, _shuffled(rng, names + borrowed))
@@ -308,6 +317,16 @@ def _moments(minutes: Column) -> Column:
     """Minutes of wall time from START as text; blank after END."""
     text = np.strings.replace((np.datetime64(START, "m") + minutes).astype("U16"), "T", " ")
     return np.where(minutes < DAYS * MINUTES_A_DAY, text, "")
+
+
+def _moved(table: Table, days: int) -> Table:
+    """The same rows, so many days later."""
+    moved = dict(table)
+    for name in table.keys() & {"date", "due", "done", "restored", "start", "end"} if days else ():
+        unit = "m" if name in ("start", "end") else "D"
+        later = (table[name].astype(f"datetime64[{unit}]") + np.timedelta64(days, "D")).astype("U16")
+        moved[name] = np.where(table[name] == "", "", np.strings.replace(later, "T", " "))
+    return moved
 
 
 def _sometimes(rng: Generator, chance: float, cells: Column) -> Column:

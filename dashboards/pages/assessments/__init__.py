@@ -3,6 +3,7 @@
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import actions_mark
 from riskmon.dashboards.components.open_items import open_items_table
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, card, link, quiet
@@ -98,7 +99,7 @@ def _of_register(view: View) -> Child:
 
 def _news(view: View) -> object:
     try:
-        return view.read(stamp, view.results.site.id), "target" in view.query or each_minute(view)
+        return view.read(stamp, view.results.site.id), actions_mark(view), "target" in view.query or each_minute(view)
     except StoreError:
         return None
 

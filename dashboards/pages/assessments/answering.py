@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import actions_card
 from riskmon.dashboards.components.forms import draw_form, problems
 from riskmon.dashboards.components.links import request_link
 from riskmon.dashboards.components.sheet import draw_sheet
@@ -68,6 +69,7 @@ def one(view: View) -> list[Child]:
         card("Answer" if state == WAITING else "Next", *answers, class_name="form screen-only", id_="answer")
         if answers
         else None,
+        html.Div(actions_card(view, f"assessment-{asked.id}"), className="screen-only"),
     ]
 
 
