@@ -10,7 +10,6 @@ from riskmon.monitor.decisions.edits import as_known, back_in_service
 from riskmon.monitor.evidence.approvals import DEFERRAL
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.terms import out_now
-from riskmon.monitor.site.vocabulary import LEVELS
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def approved_breaches(results: Results) -> dict[str, Approved]:
     found = {}
     for key in over:
         course = results.courses[key]
-        allowed = (status or LEVELS[course.levels[course.within(at).start]] for at, status in given)
+        allowed = (status or course.within(at, at).standing().status for at, status in given)
         lines = ["", "This was approved beforehand:", *told]
         found[key] = Approved(without.standings[key].status, max(allowed, key=rank), min(given)[0], lines)
     return found

@@ -21,7 +21,7 @@ from riskmon.monitor.results.warnings import serious_warnings
 from riskmon.monitor.risk.allowance import allowance, budgeted, days_within_budget
 from riskmon.monitor.risk.criteria import Course
 from riskmon.monitor.risk.inputs import circuit_inputs, restored
-from riskmon.monitor.risk.spells import Spell, spells
+from riskmon.monitor.risk.spells import Spell
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS, fold
 
@@ -40,7 +40,7 @@ class Survey:
 
     def __init__(self, results: Results) -> None:
         self.results, self._settings = results, results.site.alerts
-        self.courses, self.spells = results.courses, spells(results.status_changes)
+        self.courses = results.courses
         self._allowances, self._outlook = _allowances(results), None
         self.out, self.approved = out_now(results), approved_breaches(results)
         if days := self._settings.forecast_days:  # an approval that expires has a reminder of its own
@@ -52,46 +52,33 @@ class Survey:
 
         `fresh` spells came and went since the last check. They hold a level just as if they had been seen.
         """
-        latest = {(each.bowtie, each.level): each.start for each in sorted(self.spells, key=lambda each: each.start)}
+        lasting = {each[:2]: each.start for each in self.results.breaches.spells_from(math.inf)}
         for key, course in self.courses.items():
             old, own = standing.get(f"risk/{key}"), [each.level for each in fresh if each.bowtie == key]
             before = max([old.level if old else "normal", *own], key=rank)
-            lately = (
-                self._near(course)[course.within(now - self._settings.settle * SECONDS_A_DAY)].max()
-                if rank(before)
-                else 0
-            )
-            held = held_level(before, LEVELS[course.levels[-1]], LEVELS[lately])
+            held = self.results.standings[key].status
+            if rank(before) > rank(held):
+                lately = self._near(course.within(now - self._settings.settle * SECONDS_A_DAY)).max()
+                held = held_level(before, held, LEVELS[lately])
             if held != "normal":
                 is_same = old is not None and old.level == held
-                since = old.since if old and is_same else latest.get((key, held), now)
-                alert = Alert(f"risk/{key}", "risk", held, f"{course.criterion.name} reached its {held} limit", since)
+                since = lasting.get((key, held)) or (
+                    old.since if old and is_same else self.last_reached(key, held) or now
+                )
+                since = min(since, old.since) if old and is_same else since
+                alert = _limit_alert(course, held, since)
                 approved = self.approved.get(key)
                 beforehand = approved and approved.covers(held, old.raised_at if old and is_same else now)
                 terms = approved.lines if approved and beforehand else []
                 yield Finding(
-                    alert, partial(self._about_limit, course, alert, terms), bool(terms) and held != LEVELS[-1]
+                    alert, partial(_about_limit, self.results, course, alert, terms), bool(terms) and held != LEVELS[-1]
                 )
+
+    def last_reached(self, key: str, level: str) -> float | None:
+        return next((each.start for each in reversed(self.results.breaches.spells) if each[:2] == (key, level)), None)
 
     def _near(self, course: Course) -> Ints:
         return course.levels_if(1 / (1 - self._settings.hysteresis))
-
-    def _about_limit(self, course: Course, alert: Alert, terms: list[str]) -> list[str]:
-        results, criterion, now, (peak, at) = (
-            self.results,
-            course.criterion,
-            course.standing(),
-            course.worst(alert.since),
-        )
-        lines = [f"{criterion.name} is {now.against(alert.level)}."]
-        lines += [f"Since {when(results, alert.since)}.", WHO_ACTS[alert.level], *terms]
-        if now.status != alert.level:
-            lines[2:] = [
-                f"It was {criterion.show(peak.value)} on {when(results, at)}, for the causes below.",
-                "It has fallen back, and this alert stands until it has stayed well under the limit.",
-            ]
-            results = results.at(at)
-        return [*lines, *main_causes(results, criterion.key), *best_action(self.results, criterion.key)]
 
     def past(self, missed: list[Spell], late: bool, now: float) -> Finding:
         """One notice for all the spells over a limit that were `missed`. It tells of the latest of the worst."""
@@ -200,6 +187,46 @@ class Survey:
     @cached_property
     def present(self) -> str:
         return f"Operating risk is {self.results.standings[''].against(self.results.status)}."
+
+
+def rises(results: Results, current: Mapping[str, Alert]) -> Iterator[Finding]:
+    """A finding for each limit that is reached now and has no alert, going by today alone.
+
+    There are none while a permission holds, since only the whole trend tells whether a breach was approved.
+    """
+    if results.evidence.approvals or any(each.holds for each in out_now(results)):
+        return
+    for key, course in results.now.today.courses(results.model.criteria.values()).items():
+        old, level = current.get(f"risk/{key}"), course.standing().status
+        if rank(level) > (rank(old.level) if old and old.closed_at is None else 0):
+            under = np.flatnonzero(course.levels < rank(level))
+            since = float(course.moments[under[-1] + 1 if len(under) else 0])
+            alert = _limit_alert(course, level, since)
+            yield Finding(alert, partial(_about_limit, results, course, alert, [], or_earlier=not len(under)))
+
+
+def _limit_alert(course: Course, level: str, since: float) -> Alert:
+    return Alert(
+        f"risk/{course.criterion.key}", "risk", level, f"{course.criterion.name} reached its {level} limit", since
+    )
+
+
+def _about_limit(
+    results: Results, course: Course, alert: Alert, terms: list[str], *, or_earlier: bool = False
+) -> list[str]:
+    criterion, now, then = course.criterion, course.standing(), results
+    lines = [
+        f"{criterion.name} is {now.against(alert.level)}.",
+        f"Since {when(results, alert.since)}{' or earlier' * or_earlier}.",
+    ]
+    if now.status == alert.level:
+        lines += [WHO_ACTS[alert.level], *terms]
+    else:
+        peak, at = course.worst(alert.since)
+        then = results.at(at)
+        lines.append(f"It was {criterion.show(peak.value)} on {when(results, at)}, for the causes below.")
+        lines.append("It has fallen back, and this alert stands until it has stayed well under the limit.")
+    return [*lines, *main_causes(then, criterion.key), *best_action(results, criterion.key)]
 
 
 def level_found(found: Mapping[str, Finding], criterion: str) -> str:

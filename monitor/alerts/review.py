@@ -1,8 +1,11 @@
-"""The alert path: find what is wrong, apply the rules, and record what is to be said. It sends nothing."""
+"""The alert path: find what is wrong, apply the rules, and record what is to be said. It sends nothing.
+
+A review only reads, and does all the arithmetic. Recording it is then quick, and holds up no other writer.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -11,53 +14,40 @@ import sqlalchemy as sa
 
 from riskmon.monitor.alerts import ledger, messages
 from riskmon.monitor.alerts.advice import when
-from riskmon.monitor.alerts.findings import Finding, Survey, data_findings, level_found
+from riskmon.monitor.alerts.findings import Finding, Survey, data_findings, level_found, rises
 from riskmon.monitor.alerts.rules import Alert, Step, advance, rank
-from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.results.doubtful_rows import assumed_back
 from riskmon.monitor.results.question import Question
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.warnings import status_warnings
-from riskmon.monitor.risk.changes import StatusChange
-from riskmon.monitor.risk.spells import Spell, covered, missed, spells
+from riskmon.monitor.risk.spells import Spell, missed, uncovered
 from riskmon.monitor.site.schema import Site
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.store.actions import IS_OPEN, read_actions
 from riskmon.monitor.store.reported import decisions_since, restated_by
-from riskmon.monitor.store.tables import daily_results, status_changes
+from riskmon.monitor.store.results import Update
 
 _NOTICE_SECONDS = SECONDS_A_DAY  # our own judgement
 
 
 @dataclass(frozen=True)
-class Known:
-    """What the store held before new results were saved."""
+class Review:
+    """The next step of each of a site's alerts, and its lines. It holds for as long as they are as in `current`."""
 
-    spells: list[Spell]
-    last_day: float  # the start of the last day that had a result
-
-
-def known(connection: sa.Connection, site: Site) -> Known | None:
-    """The spells over a limit that the store already holds for a site.
-
-    It is None for a site's first results, whose past is history and not news.
-    """
-    day = connection.scalar(sa.select(sa.func.max(daily_results.c.day)).where(daily_results.c.site_id == site.id))
-    if day is None:
-        return None
-    columns = status_changes.c
-    query = sa.select(columns.at, columns.bowtie, columns.before, columns.after, columns.value)
-    rows = connection.execute(query.where(columns.site_id == site.id, columns.withdrawn_at.is_(None)))
-    return Known(spells(StatusChange(*row) for row in rows), Calendar(site.timezone).start_of(day.toordinal()))
+    current: Mapping[str, Alert]
+    steps: Mapping[str, tuple[Step, list[str]]]
 
 
-def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, before: Known | None) -> None:
+def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, update: Update | None) -> Review:
+    """`update` is what new results change in the store. A site's first results are history, and not news."""
     site, now = snapshot.results.site, snapshot.moment
     current = ledger.current(connection, site.id, now)
-    found = _find(snapshot, survey, current, before)
-    if before:
-        overruns = survey.overruns(before.last_day, partial(ledger.was_raised, connection, site.id), now)
+    found = _find(snapshot, survey, current, update)
+    if update and update.last_day is not None:
+        overruns = survey.overruns(update.last_day, partial(ledger.was_raised, connection, site.id), now)
         found = {each.alert.key: each for each in overruns if each.alert.key not in current} | found
+    if _digest_is_due(connection, snapshot):
+        messages.digest(snapshot, [], [], now)  # so that all it needs is worked out before it is written
     if snapshot.question:
         found |= _not_recovering(current, found, snapshot.question)
     steps = {}
@@ -70,24 +60,61 @@ def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, before
                 steps[key] = Step(step.alert)  # it has come true, which has its own alert and is no recovery
             elif snapshot.question:
                 steps[key] = Step(old)
-    companions = _said_together(steps)
+    return Review(
+        current, _with_lines(steps, lambda key: found[key].lines() if key in found else _all_clear(survey, key))
+    )
+
+
+def review_of_rises(connection: sa.Connection, snapshot: Snapshot) -> Review:
+    """Only the limits that are newly reached now. It needs no trend, so it can be told while that is worked out."""
+    site, now = snapshot.results.site, snapshot.moment
+    current = ledger.current(connection, site.id, now)
+    found = {each.alert.key: each for each in rises(snapshot.results, current)}
+    steps = {key: advance(current.get(key), each.alert, site.alerts, now) for key, each in found.items()}
+    return Review(current, _with_lines(steps, lambda key: found[key].lines()))
+
+
+def _with_lines(steps: Mapping[str, Step], lines_of: Callable[[str], list[str]]) -> dict[str, tuple[Step, list[str]]]:
+    companions, told = _said_together(steps), {}
     speakers = {key: first for first, others in companions.items() for key in others}
     for key, step in steps.items():
         if key in speakers:
-            lines = [f"It was told in one message with: {steps[speakers[key]].alert.title}."]
-            apply(connection, site, current.get(key), replace(step, to=()), lines, now)
+            told[key] = replace(step, to=()), [f"It was told in one message with: {steps[speakers[key]].alert.title}."]
             continue
-        lines = [] if not step.what else found[key].lines() if key in found else _all_clear(survey, key)
-        if step.what in ("eased", "recovered") and (old := current.get(key)) and old.topic != "data":
-            lines = [*lines, *_why_it_fell(connection, snapshot, old)]
+        lines = lines_of(key) if step.what else []
         if others := companions.get(key):
             lines = [*lines, "", "The same goes for:", *(f"- {steps[each].alert.title}" for each in others[:10])]
             lines += [f"- and {len(others) - 10:,} more"] * (len(others) > 10)
-        if step.what and step.alert.topic != "data" and status_warnings(snapshot):
-            lines = [*lines, "", f"Risk may be higher than shown ({'; '.join(status_warnings(snapshot))})."]
-        apply(connection, site, current.get(key), step, lines, now)
+        told[key] = step, lines
+    return told
+
+
+def still_holds(connection: sa.Connection, snapshot: Snapshot, reviewed: Review) -> bool:
+    return ledger.current(connection, snapshot.results.site.id, snapshot.moment) == reviewed.current
+
+
+def record_steps(connection: sa.Connection, snapshot: Snapshot, reviewed: Review) -> None:
+    """Store a review that still holds, after the results that it is of."""
+    doubts = [f"Risk may be higher than shown ({'; '.join(status_warnings(snapshot))})."] * bool(
+        status_warnings(snapshot)
+    )
+    for key, (step, lines) in reviewed.steps.items():
+        old = reviewed.current.get(key)
+        if step.what in ("eased", "recovered") and old and old.topic != "data":
+            lines = [*lines, *_why_it_fell(connection, snapshot, old)]
+        if step.what and step.alert.topic != "data" and doubts:
+            lines = [*lines, "", *doubts]
+        apply(connection, snapshot.results.site, old, step, lines, snapshot.moment)
+
+
+def record_notices(connection: sa.Connection, snapshot: Snapshot, survey: Survey) -> None:
+    """The messages that belong to no alert: reminders of expiry, and the digest."""
+    site, now = snapshot.results.site, snapshot.moment
     _remind_of_expiry(connection, survey, now)
-    _digest(connection, snapshot)
+    if _digest_is_due(connection, snapshot):
+        actions = read_actions(connection, site.id, IS_OPEN)
+        message = messages.digest(snapshot, ledger.standing(connection, site.id), actions, now)
+        ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("digest")), now)
 
 
 def _not_recovering(
@@ -128,10 +155,12 @@ def apply(connection: sa.Connection, site: Site, old: Alert | None, step: Step, 
         ledger.record(connection, site.id, messages.about(site, step, lines, now), step.to, now)
 
 
-def _find(snapshot: Snapshot, survey: Survey, current: Mapping[str, Alert], before: Known | None) -> dict[str, Finding]:
-    now, last_day = snapshot.moment, before.last_day if before else 0
+def _find(
+    snapshot: Snapshot, survey: Survey, current: Mapping[str, Alert], update: Update | None
+) -> dict[str, Finding]:
+    now, last_day = snapshot.moment, (update and update.last_day) or 0
     standing = {key: alert for key, alert in current.items() if alert.closed_at is None}
-    news = missed(survey.spells, before.spells) if before else []
+    news = missed(snapshot.results.breaches.spells_from(update.since), update.known) if update and last_day else []
     fresh = [spell for spell in news if spell.end > last_day]
     found = {each.alert.key: each for each in survey.limits(standing, fresh, now)}
     # A spell is no news where an alert already stands for it, or its level is shelved.
@@ -139,7 +168,7 @@ def _find(snapshot: Snapshot, survey: Survey, current: Mapping[str, Alert], befo
     told = [_spell(alert, alert.level) for alert in alerts if alert.topic == "risk"]
     shelved = [alert for alert in current.values() if alert.topic == "risk" and now < (alert.shelved_until or 0)]
     told += [_spell(alert, alert.shelved_level) for alert in shelved]
-    if untold := [spell for spell in news if not covered(spell, told)]:
+    if untold := uncovered(news, told):
         found = {"peak": survey.past(untold, any(spell.end <= last_day for spell in untold), now), **found}
     others = [
         *survey.outages(standing, now),
@@ -159,10 +188,10 @@ def _all_clear(survey: Survey, key: str) -> list[str]:
     if topic != "risk" or (course := survey.courses.get(own)) is None:
         return [survey.present]
     criterion = course.criterion
-    starts = [each.start for each in survey.spells if (each.bowtie, each.level) == (own, next(iter(criterion.limits)))]
+    start = survey.last_reached(own, next(iter(criterion.limits)))
     lines = [f"{criterion.name} is {course.standing().against('normal')}.", *[survey.present] * bool(own)]
-    if starts:
-        peak, at = course.worst(max(starts))
+    if start is not None:
+        peak, at = course.worst(start)
         lines.append(f"At its worst it was {criterion.show(peak.value)}, on {when(survey.results, at)}.")
     return lines
 
@@ -178,12 +207,9 @@ def _remind_of_expiry(connection: sa.Connection, survey: Survey, now: float) -> 
                 ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("outage")[:1]), now)
 
 
-def _digest(connection: sa.Connection, snapshot: Snapshot) -> None:
-    results, site, now = snapshot.results, snapshot.results.site, snapshot.moment
+def _digest_is_due(connection: sa.Connection, snapshot: Snapshot) -> bool:
+    results, site = snapshot.results, snapshot.results.site
     if site.alerts.digest is None:
-        return
+        return False
     due = datetime.combine(results.day, site.alerts.digest, results.evidence.calendar.zone).timestamp()
-    if now >= due and not ledger.has_digest(connection, site.id, due):
-        actions = read_actions(connection, site.id, IS_OPEN)
-        message = messages.digest(snapshot, ledger.standing(connection, site.id), actions, now)
-        ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("digest")), now)
+    return snapshot.moment >= due and not ledger.has_digest(connection, site.id, due)

@@ -1,8 +1,6 @@
 """When a site's alerts are reviewed: with each new result, when a feed's health changes, and once a minute."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import sqlalchemy as sa
 
@@ -24,24 +22,10 @@ class Reviewer:
     def due(self, snapshot: Snapshot) -> bool:
         return abs(snapshot.moment - self._at) >= _EVERY_SECONDS or _health(snapshot) != self._health
 
-    def prepare(self, snapshot: Snapshot) -> None:
-        """Survey a snapshot's results.
-
-        This is the slow part of a review, so it comes before other writers must wait.
-        """
+    def survey(self, snapshot: Snapshot) -> Survey:
         if self._survey is None or self._survey.results is not snapshot.results:
             self._survey = Survey(snapshot.results)
-
-    @contextmanager
-    def reviewing(self, connection: sa.Connection, snapshot: Snapshot, *, saving: bool) -> Iterator[None]:
-        """Review the alerts when this block ends.
-
-        Results are saved inside it, so that they and their alerts are stored together or not at all.
-        """
-        assert self._survey
-        before = review.known(connection, snapshot.results.site) if saving else None
-        yield
-        review.review(connection, snapshot, self._survey, before)
+        return self._survey
 
     def done(self, snapshot: Snapshot) -> None:
         self._at, self._health = snapshot.moment, _health(snapshot)

@@ -66,6 +66,8 @@ def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float
         new = replace(found, shelved_until=old.shelved_until, shelved_level=old.shelved_level) if old else found
         return _rise(new, settings, now)
     alert = replace(old, level=found.level, title=found.title, clear_since=None)
+    if found.topic == "risk":  # late evidence, or the rest of the trend, can show that it began earlier
+        alert = replace(alert, since=min(old.since, found.since))
     if rank(found.level) > rank(old.level):
         return _rise(replace(alert, since=found.since), settings, now)
     if rank(found.level) < rank(old.level):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,6 +10,7 @@ import pandas as pd
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import Array
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.consequences.case import Case
 from riskmon.monitor.consequences.effects import Effects, effects_of
 from riskmon.monitor.risk.assessment import Assessment
@@ -96,17 +96,17 @@ class People:
         timeline = self._now.timeline
         return timeline.of_criteria(self.criteria, since) if self.criteria else timeline.series(self._rows[:0], since)
 
-    @cached_property
+    @lazy
     def trend(self) -> Series:
         """The course of each indicator, from the site's start."""
-        return self._series(0)
+        return self._now.timeline.trend(self.criteria) if self.criteria else self._series(0)
 
-    @cached_property
+    @lazy
     def peaks(self) -> Array:
         """Each indicator's highest value today."""
         return self._series(self._now.history.today).peak[:, 0]
 
-    @cached_property
+    @lazy
     def daily(self) -> pd.DataFrame:
         """A row for each indicator and day. Its status is the worst of the day, and is None with no limits."""
         series = self.trend
@@ -158,7 +158,7 @@ class People:
         """The position in m [release, east or north] of each release that can harm."""
         return np.array([each.at for each in releases_of(self.site).values() if each.model != "harmless"] or [(0, 0)])
 
-    @cached_property
+    @lazy
     def outcomes(self) -> list[dict[str, Any]]:
         """A row for each outcome of each release in each weather."""
         frequency = dict(zip(self.consequences, self.cases["today"].frequencies.tolist(), strict=True))
@@ -170,7 +170,7 @@ class People:
             for row in rows
         ]
 
-    @cached_property
+    @lazy
     def cautions(self) -> list[str]:
         """Where a model is outside its range, and what else a reader of the map should know."""
         weathers: dict[tuple[str, str], dict[str, None]] = {}

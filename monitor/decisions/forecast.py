@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.decisions.clashes import clashes
 from riskmon.monitor.decisions.edits import Edit, as_known
 from riskmon.monitor.decisions.restarts import Restart, restarts
@@ -50,11 +51,11 @@ class Outlook:
         moments = {name: course.moments[course.levels >= LEVELS.index(name)] for name in course.criterion.limits}
         return {name: max(float(each[0]), self._results.moment) for name, each in moments.items() if len(each)}
 
-    @cached_property
+    @lazy
     def _first_moments(self) -> dict[str, float]:
         return self.first_moments("")
 
-    @cached_property
+    @lazy
     def reaches(self) -> dict[str, date | None]:
         """The first day on which each limit is reached."""
         days = {name: date.fromordinal(self._results.calendar.day_of(at)) for name, at in self._first_moments.items()}
@@ -65,7 +66,7 @@ class Outlook:
         """The limits that risk is under now, and reaches later."""
         return [name for name, at in self._first_moments.items() if at > self._results.moment]
 
-    @cached_property
+    @lazy
     def causes(self) -> dict[str, Why]:
         """For each limit that is reached, why risk moves from now until it first does."""
         evidence, now = self.timeline.history.evidence, self._results.moment
@@ -77,7 +78,7 @@ class Outlook:
             return "already" if limit in self._first_moments else "not reached"
         return wording.instant(self._results.calendar.local(self._first_moments[limit]))
 
-    @cached_property
+    @lazy
     def band(self) -> pd.DataFrame:
         return band(self.timeline, self.series)
 
@@ -89,11 +90,11 @@ class Forecast:
     nothing_done: Outlook
     as_planned: Outlook
 
-    @cached_property
+    @lazy
     def clashes(self) -> pd.DataFrame:
         return clashes(self.results, self.as_planned.timeline.history, self.as_planned.courses[""])
 
-    @cached_property
+    @lazy
     def other_limits(self) -> list[dict[str, Any]]:
         """Each limit, other than on operating risk, that is not reached now and will be. The earliest come first."""
         found, results = [], self.results
@@ -106,11 +107,11 @@ class Forecast:
                     found.append((min(times), row | dict(zip(COURSES, when, strict=True))))
         return [row for _, row in sorted(found, key=lambda pair: pair[0])]
 
-    @cached_property
+    @lazy
     def restarts(self) -> list[Restart]:
         return restarts(self.results, self.nothing_done.timeline.history)
 
-    @cached_property
+    @lazy
     def tests_due(self) -> pd.DataFrame:
         """The tests that fall due by their interval within the forecast, or have already, the earliest first."""
         history, site = self.results.now.history, self.results.site
@@ -128,7 +129,7 @@ class Forecast:
         ]
         return pd.DataFrame(rows, columns=["target", "item", "due", "overdue_from", "last"])
 
-    @cached_property
+    @lazy
     def failures_leaving(self) -> pd.DataFrame:
         """The days on which a part's factor falls because an old failure leaves a window, if nothing is done."""
         model, history, rows = self.results.model, self.nothing_done.timeline.history, []
@@ -146,7 +147,7 @@ class Forecast:
             ]
         return pd.DataFrame(rows, columns=["date", "target", "factor_before", "factor_after"])
 
-    @cached_property
+    @lazy
     def corrosion_monitors(self) -> pd.DataFrame:
         """Boxes that do not act today, by how much they matter at the horizon: they give the earliest warning."""
         boxes = box_importance(self.results.now, self.days)

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, datetime
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,14 +10,21 @@ import numpy as np
 from riskmon.monitor.common.arrays import Array, Ints
 
 NEVER = date(9000, 1, 1).toordinal()  # exports write 9999-12-31 for "no end"
+_MOST_KEPT = 50_000
+
+
+@lru_cache(maxsize=50_000)
+def _midnight(zone: ZoneInfo, day: int) -> float:
+    return math.inf if day >= NEVER else datetime.fromordinal(day).replace(tzinfo=zone).timestamp()
 
 
 class Calendar:
     def __init__(self, timezone: str) -> None:
         self.zone = ZoneInfo(timezone)
+        self._instants: dict[tuple[str, bool], float] = {}  # a feed that changes has mostly the same cells as before
 
     def start_of(self, day: int) -> float:
-        return math.inf if day >= NEVER else datetime.fromordinal(day).replace(tzinfo=self.zone).timestamp()
+        return _midnight(self.zone, day)
 
     def starts_of(self, days: Ints) -> Array:
         distinct, positions = np.unique(days, return_inverse=True)
@@ -52,6 +60,13 @@ class Calendar:
         return self._instant(iso_text, as_end=True)
 
     def _instant(self, iso_text: str, *, as_end: bool) -> float:
+        if (known := self._instants.get((iso_text, as_end))) is None:
+            known = self._read(iso_text, as_end=as_end)
+            if len(self._instants) < _MOST_KEPT:
+                self._instants[iso_text, as_end] = known
+        return known
+
+    def _read(self, iso_text: str, *, as_end: bool) -> float:
         if not iso_text or iso_text >= "9000":
             return math.inf
         written = datetime.fromisoformat(iso_text)

@@ -69,8 +69,8 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
     span, day_of_moment = np.unique(days, return_inverse=True)
     site, outages, part_count = history.evidence.site, history.outages, len(structure.parts)
     late_subjects, due, done = _late(history, span)
-    _, start, end, _ = history.outage_pieces
-    outage, start, end, floor = (each[(start <= moments[-1]) & (end > moments[0])] for each in history.outage_pieces)
+    first, after = np.searchsorted(moments, history.outage_pieces[1:3])
+    outage, _, _, floor, first, after = (each[first < after] for each in (*history.outage_pieces, first, after))
 
     # Each part has a row. An item has its own only where its barrier has a population: else it is the barrier.
     subjects = np.concatenate([late_subjects, outages.subject[outage]])
@@ -83,7 +83,6 @@ def conditions(history: History, structure: Structure, moments: Array, days: Int
     row_count = part_count + len(item_subjects)
 
     overdue = _days_overdue(late_rows, due, done, row_count, span)
-    first, after = np.searchsorted(moments, [start, end])
     out = _highest(out_rows, first, after, floor, (row_count, len(moments)))
     member = np.full(part_count, -1)
     member[structure.members] = np.arange(len(structure.members))
@@ -125,12 +124,12 @@ def unseen_subject(history: History, part: Any) -> Any:
 
 
 def _late(history: History, span: Ints) -> tuple[Ints, Array, Ints]:
-    """The subject, due day and last day of each inspection or clock that was overdue within a span of days."""
+    """The subject, due day and last day of each inspection or clock that was overdue on any of some days."""
     late, clocks = history.late_work, history.clocks
     is_part = clocks.subject < len(history.evidence.site.parts)
     subject = np.append(late.subject, np.where(is_part, unseen_subject(history, clocks.subject), clocks.subject))
-    due, done = np.append(late.due, clocks.due), np.append(late.done, clocks.done)
-    within = (due < span[-1]) & (done > span[0])
+    due, done = np.append(late.due, clocks.due).astype(float), np.append(late.done, clocks.done)
+    within = np.searchsorted(span, due, side="right") < np.searchsorted(span, done)
     return subject[within], due[within], done[within]
 
 

@@ -1,11 +1,16 @@
 """Which rows count at a moment. Evidence dated later is left out."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
 
 from riskmon.monitor.common.arrays import Flags, Ints
 from riskmon.monitor.evidence.calendar import NEVER
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.kinds import KINDS
+
+T = TypeVar("T")
 
 DAYS_A_KEY = 2 * NEVER
 
@@ -23,6 +28,20 @@ class Counted:
         """The rows of a kind that are in use, and tell of something that had happened or begun by this moment."""
         instants = self.evidence.records[kind].instants[KINDS[kind].timing.column]
         return self.evidence.in_use(kind) & (instants <= self.moment)
+
+    def derived(self, kind: str, work: Callable[[], T], name: str, *more: object) -> T:
+        """What `work` makes of one kind's rows that have begun, and of `more`. It is kept while those stay the same."""
+        evidence, records = self.evidence, self.evidence.records[kind]
+        if not len(records):
+            return work()
+        key, name = (
+            (int(self.begun(kind).sum()), len(evidence.part_of_subject), *more),
+            f"{name} {evidence.site.format}",
+        )
+        if (known := records.derived.get(name)) is None or known[0] != key:
+            known = records.derived[name] = key, work()
+        found: T = known[1]
+        return found
 
 
 def dated(number: Ints, day: Ints | int) -> Ints:

@@ -71,6 +71,22 @@ class Evidence:
                 other.records[kind] = self.records[kind].spliced(each, touched[kind], fresh)
         return other
 
+    def updated(self, rows: Mapping[str, pd.DataFrame], approvals: Sequence[Approval]) -> "Evidence":
+        """The evidence with other rows of some kinds, just as if it had been made afresh.
+
+        Items are numbered and spelt by all the targets together, so it is made afresh if any comes or goes.
+        """
+        other = self.with_rows(rows)
+        other.approvals = approvals
+        is_alike = len(other.matcher.part_of_subject) == len(self.matcher.part_of_subject) and all(
+            {*self.records[kind].text("target")} <= {*other.records[kind].text("target")}
+            for kind in rows
+            if "target" in KINDS[kind].columns
+        )
+        return (
+            other if is_alike else Evidence(self.site, {k: each.rows for k, each in other.records.items()}, approvals)
+        )
+
     def _interpret(self, name: str, rows: pd.DataFrame) -> Records:
         if len(rows):
             return self._interpreted(name, rows)

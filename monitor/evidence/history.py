@@ -1,7 +1,7 @@
 """What had happened to each part by a given moment. Evidence dated later is left out."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -29,7 +29,9 @@ class LateWork:
 class History(Counted):
     def __init__(self, evidence: Evidence, moment: float) -> None:
         super().__init__(evidence, moment)
-        self.scores, self.outages, self.clocks = audit_scores(self), find_outages(self), find_clocks(self)
+        self.scores, self.outages = self.derived("audits", partial(audit_scores, self), "scores"), find_outages(self)
+        renewed = int((evidence.structure.renewed <= self.today).sum())
+        self.clocks = self.derived("inspections", partial(find_clocks, self), "clocks", renewed)
         self.late_work, self.activities = self._late_work(), find_activities(self)
         self.covers = find_covers(evidence, self.outages)
         self.outage_pieces = in_pieces(self.outages, self.covers)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,7 @@ class Records:
     numbers: dict[str, Array] = field(default_factory=dict)
     _texts: dict[str, Texts] = field(default_factory=dict, init=False)
     _flags: dict[tuple[str, tuple[str, ...]], Flags] = field(default_factory=dict, init=False)
+    derived: dict[str, tuple[object, Any]] = field(default_factory=dict, init=False)  # see `Counted.derived`
 
     def __len__(self) -> int:
         return len(self.rows)

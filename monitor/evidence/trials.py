@@ -1,11 +1,11 @@
 """The plant's own record: each failure, test passed and demand met, and how many lie in a window of days."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Flags, Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.calendar import NEVER
 from riskmon.monitor.evidence.counted import DAYS_A_KEY, Counted, dated, distinct
 from riskmon.monitor.evidence.kinds import KINDS
@@ -46,7 +46,7 @@ class Trials:
         self._counted, self._outages, self._evidence = counted, outages, counted.evidence
         self.windows = np.ceil(sorted(counted.evidence.site.defaults.record_windows)).astype(np.int64)
 
-    @cached_property
+    @lazy
     def rows(self) -> list[TrialRows]:
         """By verdict. A retest or a repair of a failure that is still open is no trial."""
         found: list[list[tuple[np.ndarray, ...]]] = [[] for _ in VERDICTS]
@@ -63,7 +63,7 @@ class Trials:
         failures, *passes = (TrialRows(*map(np.concatenate, zip(*each, strict=True))) for each in found)
         return [self._new(failures), *passes]
 
-    @cached_property
+    @lazy
     def failed_parts(self) -> Ints:
         return distinct(self._evidence.part_of_subject[self.rows[FAILURE].subject])
 
@@ -73,7 +73,7 @@ class Trials:
         first = np.maximum(days - self.windows[:, None, None] + 1, np.where(renewed <= days, renewed, 0).clip(since))
         return Tally(parts, np.array([_between(keys, parts, first, days) for keys in self._keys]))
 
-    @cached_property
+    @lazy
     def demands(self) -> TrialRows:
         """Every real demand from the site's start on. A spurious one is none."""
         records, verdicts = self._evidence.records["demands"], KINDS["demands"].verdicts
@@ -82,7 +82,7 @@ class Trials:
         row, subject = records.hits_among(real & (records.days["date"] >= self._evidence.site.start.toordinal()))
         return TrialRows(np.full(len(row), "demands", object), row, subject, records.days["date"][row])
 
-    @cached_property
+    @lazy
     def demanded_parts(self) -> Ints:
         return distinct(self._demand_keys // DAYS_A_KEY)
 
@@ -92,11 +92,11 @@ class Trials:
         called = _between(self._demand_keys, parts, first, days)
         return Tally(parts, np.array([called, np.broadcast_to(np.maximum(days + 1 - first, 0), called.shape)]))
 
-    @cached_property
+    @lazy
     def _keys(self) -> list[Ints]:
         return [np.sort(dated(self._evidence.part_of_subject[each.subject], each.day)) for each in self.rows]
 
-    @cached_property
+    @lazy
     def _demand_keys(self) -> Ints:
         if not len(self.demands.row):
             return self.demands.day

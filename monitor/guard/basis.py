@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
-import pandas as pd
-
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.guard.rows import rows_undone
@@ -14,7 +13,7 @@ from riskmon.monitor.guard.site_data import files_of, put, site_data
 from riskmon.monitor.ingest.folder import SITE_FILE
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.question import Restatement
-from riskmon.monitor.results.snapshot import Results, rows_of_kind
+from riskmon.monitor.results.snapshot import Results, Snapshot, evidence_of
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.site.included import SiteFiles
 
@@ -26,19 +25,21 @@ class Basis:
     moment: float
     dropped: Mapping[int, FeedState] = field(default_factory=dict)  # feeds that have left the site file, by id
     approvals: Sequence[Approval] = ()
-    like: "Basis | None" = None  # one that differs only in some rows, and so lends the rest of its evidence
+    earlier: Snapshot | None = None  # which lends what has not changed since
 
-    @cached_property
-    def evidence(self) -> Evidence:
-        kinds = {state.feed.kind for state in self.feeds}
-        if self.like:
-            kinds = {new.feed.kind for new, old in zip(self.feeds, self.like.feeds, strict=True) if new is not old}
-        rows: dict[str, pd.DataFrame] = {kind: rows_of_kind(kind, self.feeds) for kind in kinds}
-        return self.like.evidence.with_rows(rows) if self.like else Evidence(self.model.site, rows, self.approvals)
+    @lazy
+    def _snapshot(self) -> Snapshot:
+        evidence = evidence_of(self.model, self.feeds, self.approvals, self.earlier)
+        carry_on = self.earlier.results.carried_on if self.earlier else Results
+        return Snapshot(carry_on(self.model, evidence, self.moment), self.feeds, (), self.moment)
 
-    @cached_property
+    @property
     def results(self) -> Results:
-        return Results(self.model, self.evidence, self.moment)
+        return self._snapshot.results
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.results.evidence
 
     def undone(self, restatements: Sequence[Restatement]) -> "Basis":
         """Raises InputError if the site file's keys, so mixed, make no valid model."""
@@ -51,7 +52,9 @@ class Basis:
                 of_rows[each.feed_id].append(each)
         feeds = [rows_undone(s, of_rows[s.id]) if s.id in of_rows else s for s in (*self.feeds, *returned)]
         moment = max([self.moment, *(each.earlier for each in restatements if each.sort == "clock")])
-        return replace(self, model=model, feeds=feeds, moment=moment, like=None if of_model else self)
+        return replace(
+            self, model=model, feeds=feeds, moment=moment, earlier=self.earlier if of_model else self._snapshot
+        )
 
 
 def earlier_files(files: SiteFiles, restatements: Sequence[Restatement]) -> SiteFiles:

@@ -11,7 +11,7 @@ from riskmon.monitor.guard.figures import falls, rises
 from riskmon.monitor.guard.keys import always_questioned
 from riskmon.monitor.guard.rows import always_questioned_row, is_done, is_ordinary
 from riskmon.monitor.results.question import Question, Restatement
-from riskmon.monitor.risk.spells import Spell, spells, uncovered
+from riskmon.monitor.risk.spells import Spell, uncovered
 from riskmon.monitor.site.vocabulary import LEVELS, fold
 
 _MOST_REASONS, _MOST_BREACHES = 3, 50
@@ -110,7 +110,7 @@ def _reason(latest: Basis, standing: Sequence[Restatement], announced: Sequence[
 
 def _erases(latest: Basis, confirmed: Basis, announced: Sequence[Spell]) -> bool:
     """Whether a breach is missing from the latest trend that would be there without the restatements."""
-    remaining = spells(latest.results.status_changes) if announced else []
+    remaining = latest.results.breaches.spells if announced else []
     for spell in uncovered(announced, remaining)[-_MOST_BREACHES:]:
         then = confirmed.results.at(spell.start).standings.get(spell.bowtie)
         if then and LEVELS.index(then.status) >= LEVELS.index(spell.level):

@@ -99,7 +99,7 @@ def _tried(base: Data, edits: Sequence[Edit], latest: Basis) -> Results | None:
     data = _with(base, edits)
     try:
         is_latest = data == site_data(latest.model.files)
-        return (latest if is_latest else replace(latest, model=compiled(files_of(data)), like=None)).results
+        return (latest if is_latest else replace(latest, model=compiled(files_of(data)))).results
     except InputError:
         return None
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from riskmon.monitor.site.vocabulary import BEST_QUALITY, BOXES, SHARED_BOXES, b
 
 _BACKLOG_BOXES = [BOXES.index("procedures/execution"), BOXES.index("availability/execution")]
 BACKLOG_WINDOW = 365
+_CHECKPOINT_EVERY = 64  # days
 
 
 @dataclass(frozen=True, order=True)
@@ -52,7 +53,11 @@ class Trajectory:
     backlog: Array  # [group]: the last day's deduction
     last_audit: Ints  # [group, box]: 0 where there has been none
     disagreements: list[Disagreement]  # within the audits that still hold
-    checkpoint: Checkpoint  # of the last day
+    checkpoints: list[Checkpoint]  # of a day now and then, and of the last
+
+    @property
+    def checkpoint(self) -> Checkpoint:
+        return self.checkpoints[-1]
 
 
 def trajectory(
@@ -75,9 +80,10 @@ def trajectory(
     states = np.zeros((history.today - first_day + 1, *shape))
     state, ceilings, last_audit = checkpoint.states, checkpoint.ceilings.copy(), checkpoint.last_audit.copy()
     disagreements = checkpoint.disagreements.copy()
+    checkpoints = []
     for day in range(checkpoint.day, history.today + 1):
-        if day == history.today:
-            checkpoint = Checkpoint(day, state, ceilings.copy(), last_audit.copy(), disagreements.copy())
+        if day == history.today or (day >= first_day and day % _CHECKPOINT_EVERY == 0):
+            checkpoints.append(Checkpoint(day, state, ceilings.copy(), last_audit.copy(), disagreements.copy()))
         state = boxes.drift(state, ceilings)
         for (group, box), scores in audits.get(day, {}).items():
             state[group, box] = ceilings[group, box] = math.fsum(scores) / len(scores) - reference
@@ -91,7 +97,20 @@ def trajectory(
     backlog = _backlog(history, structure, first_day)
     current = sorted(each for each in disagreements if each.day == last_audit[each.group, each.box])
     reduced = less_backlog(states, backlog, reference)
-    return Trajectory(first_day, reduced, state, ceilings, backlog[-1], last_audit, current, checkpoint)
+    return Trajectory(first_day, reduced, state, ceilings, backlog[-1], last_audit, current, checkpoints)
+
+
+def resumed(history: History, structure: Structure, boxes: BoxModel, earlier: Trajectory, changed: int) -> Trajectory:
+    """The same as a whole trajectory, from an earlier one whose days before the day `changed` still hold."""
+    if not (kept := [each for each in earlier.checkpoints if each.day <= changed]):
+        return trajectory(history, structure, boxes, earlier.first_day)
+    later = trajectory(history, structure, boxes, kept[-1].day, kept[-1])
+    return replace(
+        later,
+        first_day=earlier.first_day,
+        states=np.concatenate([earlier.states[: later.first_day - earlier.first_day], later.states]),
+        checkpoints=kept[:-1] + later.checkpoints,
+    )
 
 
 def less_backlog(states: Array, points: Array, reference: float) -> Array:

@@ -1,17 +1,20 @@
 """Everything that is known of one site at one moment: what commands print and screens show."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from riskmon.monitor.common.arrays import Flags
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.deferrals import deferrals
+from riskmon.monitor.evidence.differences import first_changed_day
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.kinds.inspections import undone
@@ -34,12 +37,13 @@ from riskmon.monitor.results.scenarios import Scenario, scenarios
 from riskmon.monitor.results.states import GroupState, PartState, group_state, part_state
 from riskmon.monitor.risk.assessment import Assessment
 from riskmon.monitor.risk.box_importance import box_importance
-from riskmon.monitor.risk.changes import StatusChange, status_changes
+from riskmon.monitor.risk.changes import StatusChange
 from riskmon.monitor.risk.criteria import Course, Standing
 from riskmon.monitor.risk.event_importance import event_importance, likeliest_cut_sets
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.rankings import drivers, rank_barriers
-from riskmon.monitor.risk.timeline import Series
+from riskmon.monitor.risk.spells import Breaches
+from riskmon.monitor.risk.timeline import Past, Series
 from riskmon.monitor.risk.uncertainty import band
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS
@@ -82,16 +86,36 @@ class Line:
 class Results:
     """A model and its evidence at one moment. Each result is worked out when it is first asked for."""
 
-    def __init__(self, model: Model, evidence: Evidence, moment: float, checkpoint: Checkpoint | None = None) -> None:
+    def __init__(self, model: Model, evidence: Evidence, moment: float, start: Checkpoint | Past | None = None) -> None:
         self.model, self.site, self.evidence = model, model.site, evidence
-        self.now = Assessment.at(model, evidence, moment, checkpoint)
+        self.now = Assessment.at(model, evidence, moment, start)
+        self.changed = 0  # the first day that can differ from those of the results that these carry on from
+        self._known_breaches = -math.inf, Breaches()  # they hold until that moment
         self.moment, self.calendar, self.day = moment, evidence.calendar, date.fromordinal(self.now.history.today)
         self.risk, self.status, self.multiple = self.now.risk, self.now.status, self.now.risk / model.baseline
+
+    def carried_on(self, model: Model, evidence: Evidence, moment: float) -> "Results":
+        """The same as fresh results, which take from these all the days that cannot have changed."""
+        today, first_day = evidence.calendar.day_of(moment), model.site.start.toordinal()
+        if model is not self.model or today < first_day or self.now.timeline.management.first_day != first_day:
+            return Results(model, evidence, moment)
+        past = self.now.timeline.past(min(first_changed_day(self.evidence, evidence), today))
+        later, (until, known) = Results(model, evidence, moment, past), self._known_breaches
+        if past.changed > first_day:
+            later.changed, later._known_breaches = (
+                past.changed,
+                (min(until, self.calendar.start_of(past.changed)), known),
+            )
+        return later
 
     @property
     def peak(self) -> float:
         """The highest operating risk of the day, up to this moment."""
         return float(self.now.peaks[0])
+
+    @property
+    def days_of_trend(self) -> int:
+        return max((self.day - self.site.start).days + 1, 0)
 
     @property
     def peak_status(self) -> str:
@@ -114,35 +138,39 @@ class Results:
     def group(self, id_: str) -> GroupState:
         return group_state(self.now, id_)
 
-    @cached_property
+    @lazy
     def barriers(self) -> pd.DataFrame:
         return rank_barriers(self.now)
 
-    @cached_property
+    @lazy
     def boxes(self) -> pd.DataFrame:
         return box_importance(self.now)
 
-    @cached_property
+    @lazy
     def events(self) -> pd.DataFrame:
         return event_importance(self.now)
 
-    @cached_property
+    @lazy
     def cut_sets(self) -> pd.DataFrame | TooLargeError:
         try:
             return likeliest_cut_sets(self.now, most=10)
         except TooLargeError as error:
             return error
 
-    @cached_property
+    @lazy
     def band(self) -> pd.DataFrame:
         """The 5th and 95th percentiles of each day of the trend."""
-        return band(self.now.timeline, self.now.trend).tail(len(self.trend)).set_axis(self.trend.index)
+        return (
+            band(self.now.timeline, self.now.trend.mapped(lambda values: values[:1]))
+            .tail(len(self.trend))
+            .set_axis(self.trend.index)
+        )
 
-    @cached_property
+    @lazy
     def drivers(self) -> pd.DataFrame:
         return drivers(self.now)
 
-    @cached_property
+    @lazy
     def losses(self) -> list[Loss]:
         found = []
         for (id_, bowtie), peak in zip(self.site.bowties.items(), self.now.peaks[1:].tolist(), strict=False):
@@ -151,13 +179,13 @@ class Results:
             found.append(Loss(id_, bowtie.name or id_, now.value, peak, now.criterion.baseline, status))
         return found
 
-    @cached_property
+    @lazy
     def standings(self) -> dict[str, Standing]:
         """By key, each criterion that has limits. Operating risk comes first."""
         criteria = [*self.model.criteria.values(), *(self.people.criteria if self.people else ())]
         return {each.key: self.now.standing(each) for each in criteria if each.rules}
 
-    @cached_property
+    @lazy
     def courses(self) -> dict[str, Course]:
         """The same criteria from the site's start."""
         found = self.now.trend.courses(self.model.criteria.values())
@@ -165,7 +193,7 @@ class Results:
             found |= self.people.trend.courses(self.people.criteria)
         return {key: found[key] for key in self.standings}
 
-    @cached_property
+    @lazy
     def scenarios(self) -> list[Scenario]:
         return scenarios(self.now)
 
@@ -179,7 +207,7 @@ class Results:
         """The same site and evidence under the method of format 2."""
         return self if self.site.learns else self._upgraded
 
-    @cached_property
+    @lazy
     def _upgraded(self) -> "Results":
         return self.under(self.model.as_format_2)
 
@@ -188,7 +216,7 @@ class Results:
         checkpoint = self.now.timeline.management.checkpoint
         return Results(model, self.evidence.for_site(model.site), self.moment, checkpoint)
 
-    @cached_property
+    @lazy
     def records(self) -> dict[str, Record]:
         """Each barrier's and event's record. For a site in format 1, it is what format 2 would learn."""
         return records(self.as_format_2.now)
@@ -196,22 +224,22 @@ class Results:
     def record_through_time(self, id_: str) -> pd.DataFrame:
         return record_through_time(self.as_format_2.now, id_)
 
-    @cached_property
+    @lazy
     def learned_failures(self) -> dict[int, Comparison]:
         """By the number of each part whose failures count against it."""
         return compare_failures(self.model, self.now.history, self.now.conditions.trials.parts, self.day.toordinal())
 
-    @cached_property
+    @lazy
     def learned_demands(self) -> dict[int, Comparison]:
         """By the number of each part that has been called on."""
         return compare_demands(self.model, self.now.history, self.now.conditions.demands.parts, self.day.toordinal())
 
-    @cached_property
+    @lazy
     def reached(self) -> Flags:
         """For each part, whether any row has reached it, or anything under it."""
         return reached_parts(self.now.history)
 
-    @cached_property
+    @lazy
     def study_only(self) -> bool:
         """Whether no evidence of any kind has reached the site, so that its figure is only its study's."""
         history = self.now.history
@@ -219,7 +247,7 @@ class Results:
         others = (history.begun(name).any() for name, kind in KINDS.items() if not kind.routine)
         return not (any(others) or grouped.any() or self.reached.any())
 
-    @cached_property
+    @lazy
     def worst_status(self) -> str:
         """A bow-tie, a scenario or risk to people can be over a limit of its own while operating risk is normal."""
         return max((each.status for each in self.standings.values()), key=LEVELS.index)
@@ -233,7 +261,7 @@ class Results:
         return self.at(self.evidence.calendar.end_of(day.toordinal()))
 
     def at(self, moment: float) -> "Results":
-        return Results(self.model, self.evidence, moment) if moment < self.now.history.moment else self
+        return self.carried_on(self.model, self.evidence, moment) if moment < self.moment else self
 
     def at_peak(self) -> "Results":
         """The same model and evidence at the day's highest risk, which is usually this very moment."""
@@ -256,11 +284,18 @@ class Results:
             sides.append([Line(id_, float(f), float(risk / total) if total else 0.0) for id_, f, risk in own])
         return sides[0], sides[1]
 
-    @cached_property
-    def status_changes(self) -> list[StatusChange]:
-        return [] if self.day < self.site.start else status_changes(self.courses.values())
+    @lazy
+    def breaches(self) -> Breaches:
+        until, known = self._known_breaches
+        found = Breaches() if self.day < self.site.start else known.continued(until, self.courses.values())
+        self._known_breaches = math.inf, found
+        return found
 
-    @cached_property
+    @property
+    def status_changes(self) -> Sequence[StatusChange]:
+        return self.breaches.changes
+
+    @lazy
     def people(self) -> "People | None":
         """Risk to people, where the site has releases."""
         if not any(each.releases for each in self.site.consequences.values()):
@@ -274,7 +309,7 @@ class Results:
         """The indicators of risk to people, if the site has releases."""
         return self.people.indicators if self.people else []
 
-    @cached_property
+    @lazy
     def next_change(self) -> float:
         """The first later instant at which the same evidence could give another result."""
         history = self.now.history
@@ -283,10 +318,10 @@ class Results:
         midnight = self.evidence.calendar.start_of(history.today + 1)
         return min(float(times[times > history.moment].min(initial=midnight)) for times in instants)
 
-    @cached_property
+    @lazy
     def trend(self) -> pd.DataFrame:
         """A row for each day from the site's start. Its status is the worst of the day."""
-        series = self.now.trend
+        series = self.now.trend.mapped(lambda values: values[:1])
         started = series.distinct_days >= self.site.start.toordinal()
         dates = pd.date_range(self.site.start, periods=started.sum(), name="date", unit="s")
         last, peak = series.last[0, started], series.peak[0, started]
@@ -314,6 +349,10 @@ class Snapshot:
     def held(self) -> bool:
         return any(state.hold for state in self.feeds)
 
+    def holds_at(self, now: float) -> bool:
+        """Whether the same evidence gives the same results then."""
+        return self.moment <= now < self.results.next_change
+
     def is_stale(self, state: FeedState) -> bool:
         limit = state.feed.stale_after
         return limit is not None and self.moment - state.heard_at > limit * SECONDS_A_DAY
@@ -323,11 +362,22 @@ def rows_of_kind(kind: str, feeds: Sequence[FeedState]) -> pd.DataFrame:
     return joined_rows(kind, [state.reading.rows for state in feeds if state.feed.kind == kind])
 
 
-def gather(
-    model: Model, feeds: Sequence[FeedState], moment: float, approvals: Sequence[Approval] = ()
-) -> tuple[Evidence, list[FeedCounts]]:
-    """The feeds' rows as one body of evidence, and what became of each feed's share."""
-    evidence = Evidence(model.site, {kind: rows_of_kind(kind, feeds) for kind in KINDS}, approvals)
+def evidence_of(
+    model: Model, feeds: Sequence[FeedState], approvals: Sequence[Approval] = (), earlier: Snapshot | None = None
+) -> Evidence:
+    """The feeds' rows as one body of evidence. An `earlier` snapshot lends its records of the same rows."""
+    if earlier is None or earlier.results.model is not model:
+        return Evidence(model.site, {kind: rows_of_kind(kind, feeds) for kind in KINDS}, approvals)
+    changed = (kind for kind in KINDS if _readings(kind, feeds) != _readings(kind, earlier.feeds))
+    return earlier.results.evidence.updated({kind: rows_of_kind(kind, feeds) for kind in changed}, approvals)
+
+
+def _readings(kind: str, feeds: Sequence[FeedState]) -> list[int]:
+    return [id(state.reading) for state in feeds if state.feed.kind == kind]
+
+
+def feed_counts(evidence: Evidence, feeds: Sequence[FeedState], moment: float) -> list[FeedCounts]:
+    """What became of each feed's share of the evidence."""
     counts, taken = [], dict.fromkeys(KINDS, 0)
     for state in feeds:
         kind, records = state.feed.kind, evidence.records[state.feed.kind]
@@ -335,26 +385,35 @@ def gather(
         own[taken[kind] : taken[kind] + len(state.reading.rows)] = True
         taken[kind] += len(state.reading.rows)
         in_use = own & evidence.in_use(kind)
-        unmapped = in_use & ~records.mapped & KINDS[kind].routine
+        unmapped = in_use & ~records.mapped if KINDS[kind].routine else np.zeros_like(own)
         # A stored row that no longer fits the site is rejected again from its file, if it is still there.
         from_files = {(each.cause, each.text) for each in state.reading.rejected}
         unfit = [
             each for each in records.rejections(KINDS[kind].names, own) if (each.cause, each.text) not in from_files
         ]
-        targets = pd.Series(records.text("target")[unmapped] if unmapped.any() else [], dtype=object)
-        tags = targets.value_counts()
-        tags = tags.sort_index().sort_values(ascending=False, kind="stable") if len(tags) > 1 else tags
-        departed = state.reading.rows[in_use[own] & (False if state.departed is None else state.departed)]
-        doubtful = departed[KINDS[kind].is_open(departed, evidence.calendar, moment) | (departed["id"] == "")]
-        deferred = state.reading.rows[deferrals(state.reading.rows)[1] > 0]
-        deferred = deferred[undone(deferred, evidence.calendar, moment)] if len(deferred) else deferred
+        tags = Counter(records.text("target")[unmapped] if unmapped.any() else ())
+        commonest = dict(sorted(tags.items(), key=lambda pair: (-pair[1], pair[0])))
+        departed = doubtful = deferred = state.reading.rows.iloc[:0]
+        if state.departed is not None and (gone := in_use[own] & state.departed).any():
+            departed = state.reading.rows[gone]
+            doubtful = departed[KINDS[kind].is_open(departed, evidence.calendar, moment) | (departed["id"] == "")]
+        if KINDS[kind].deferrable and (moved := deferrals(state.reading.rows)[1] > 0).any():
+            deferred = state.reading.rows[moved]
+            deferred = deferred[undone(deferred, evidence.calendar, moment)]
         rejected = sorted(state.reading.rejected + unfit)
-        counts.append(FeedCounts(int(in_use.sum()), rejected, tags, departed, doubtful, deferred))
-    return evidence, counts
+        by_tag = pd.Series(commonest, dtype=np.int64, name="count")
+        counts.append(FeedCounts(int(in_use.sum()), rejected, by_tag, departed, doubtful, deferred))
+    return counts
 
 
 def take_snapshot(
-    model: Model, feeds: Sequence[FeedState], moment: float, approvals: Sequence[Approval] = ()
+    model: Model,
+    feeds: Sequence[FeedState],
+    moment: float,
+    approvals: Sequence[Approval] = (),
+    earlier: Snapshot | None = None,
 ) -> Snapshot:
-    evidence, counts = gather(model, feeds, moment, approvals)
-    return Snapshot(Results(model, evidence, moment), feeds, counts, moment)
+    """An `earlier` snapshot makes it quicker, and changes no result."""
+    evidence = evidence_of(model, feeds, approvals, earlier)
+    results = earlier.results.carried_on(model, evidence, moment) if earlier else Results(model, evidence, moment)
+    return Snapshot(results, feeds, feed_counts(evidence, feeds, moment), moment)

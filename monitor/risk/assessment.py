@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Flags, Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.conditions import Conditions
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
@@ -16,7 +16,7 @@ from riskmon.monitor.risk.criteria import Criterion, Standing, standing_of
 from riskmon.monitor.risk.formulas import effectiveness_of
 from riskmon.monitor.risk.inputs import circuit_inputs, routine_outputs
 from riskmon.monitor.risk.model import Model
-from riskmon.monitor.risk.timeline import Series, Timeline
+from riskmon.monitor.risk.timeline import Past, Series, Timeline
 
 _SCENARIOS_AT_ONCE = 512
 _ROUNDING = 1e-13
@@ -37,22 +37,22 @@ class Assessment:
         self.risk, self.status, self.thresholds = overall.value, overall.status, overall.thresholds
 
     @classmethod
-    def at(cls, model: Model, evidence: Evidence, moment: float, checkpoint: Checkpoint | None = None) -> Self:
-        """A `checkpoint` of evidence that is the same until its day makes it quicker, with no trend before that day."""
+    def at(cls, model: Model, evidence: Evidence, moment: float, start: Checkpoint | Past | None = None) -> Self:
+        """A `start` whose evidence is the same until its day is quicker. A checkpoint gives no earlier trend."""
         history = History(evidence, moment)
-        first_day = checkpoint.day if checkpoint else min(history.today, model.site.start.toordinal())
-        return cls(Timeline(model, history, first_day, checkpoint))
+        first_day = start.day if isinstance(start, Checkpoint) else min(history.today, model.site.start.toordinal())
+        return cls(Timeline(model, history, first_day, start))
 
     def standing(self, criterion: Criterion) -> Standing:
         routine = None if self._routine is None else np.array([criterion.of(each) for each in self._routine])
         return standing_of(criterion, criterion.of(self.outputs), routine)
 
-    @cached_property
+    @lazy
     def trend(self) -> Series:
         """The figure of each of the model's criteria, from the site's start. Operating risk comes first."""
-        return self.timeline.of_criteria(list(self.model.criteria.values()))
+        return self.timeline.trend(list(self.model.criteria.values()))
 
-    @cached_property
+    @lazy
     def today(self) -> Series:
         """The same from the start of this day."""
         return self.timeline.of_criteria(list(self.model.criteria.values()), since=self.history.today)
@@ -62,7 +62,7 @@ class Assessment:
         """The highest figure of each of the model's criteria today."""
         return self.today.peak[:, 0]
 
-    @cached_property
+    @lazy
     def unraised(self) -> "Assessment":
         """The same moment without its routine activities, which is itself if none is under way. It has no trend."""
         if self._routine is None:
@@ -72,16 +72,16 @@ class Assessment:
         other._assess(self.timeline, replace(self.conditions, active=active), self.quality)
         return other
 
-    @cached_property
+    @lazy
     def pfd(self) -> Array:
         """Each part's probability of failing, with all that is under it."""
         return self.outputs[self.model.layout.parts]
 
-    @cached_property
+    @lazy
     def effectiveness(self) -> Array:
         return effectiveness_of(self.pfd, self.model.baseline_outputs[self.model.layout.parts])
 
-    @cached_property
+    @lazy
     def out(self) -> Flags:
         """For each part, whether it or any item of it is failed or impaired."""
         out = self.conditions.out[:, 0] > 0

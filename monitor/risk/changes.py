@@ -1,5 +1,6 @@
 """The moments at which a status changed."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -17,12 +18,12 @@ class StatusChange(NamedTuple):
     value: float
 
 
-def status_changes(courses: Iterable[Course]) -> list[StatusChange]:
-    """The changes in status of some criteria, the earliest first. Each is normal before the site's start."""
+def status_changes(courses: Iterable[Course], since: float = -math.inf) -> list[StatusChange]:
+    """The changes in status of some criteria from a moment on, the earliest first. Each starts as normal."""
     changes = []
-    for course in courses:
+    for course in (each.within(since - 1) for each in courses):
         levels, key = np.append(0, course.levels), course.criterion.key
-        for k in np.flatnonzero(np.diff(levels)):
+        for k in np.flatnonzero((levels[1:] != levels[:-1]) & (course.moments >= since)).tolist():
             moment, before, after = float(course.moments[k]), LEVELS[levels[k]], LEVELS[levels[k + 1]]
             changes.append(StatusChange(moment, key, before, after, float(course.values[k])))
     return sorted(changes)

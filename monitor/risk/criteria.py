@@ -8,6 +8,7 @@ import numpy as np
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import Array, Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.risk.bowties import Layout
 from riskmon.monitor.risk.limits import Limits, level, status
 from riskmon.monitor.site.schema import ScenarioKey, Site
@@ -93,7 +94,7 @@ class Course:
     values: Array
     routine: Array | None  # [usual or unraised, moment], as `thresholds` takes them. None with no routine activity
 
-    @cached_property
+    @lazy
     def levels(self) -> Ints:
         """The position in LEVELS of its status at each moment."""
         return self.levels_if(1)
@@ -105,18 +106,20 @@ class Course:
             times * self.values, own.limits if self.routine is None else own.thresholds(self.values, *self.routine)
         )
 
-    def within(self, start: float, end: float = np.inf) -> slice:
-        """The values that hold at some time in an interval."""
-        first = max(int(np.searchsorted(self.moments, start, side="right")) - 1, 0)
-        return slice(first, max(int(np.searchsorted(self.moments, end)), first + 1))
+    def within(self, start: float, end: float = np.inf) -> "Course":
+        """The values that hold at some time in an interval, or at its start if it has no length."""
+        first = max(int(self.moments.searchsorted(start, side="right")) - 1, 0)
+        part = slice(first, max(int(self.moments.searchsorted(end)), first + 1))
+        routine = None if self.routine is None else self.routine[:, part]
+        return Course(self.criterion, self.moments[part], self.values[part], routine)
 
     def worst(self, start: float = -np.inf, end: float = np.inf) -> tuple[Standing, float]:
         """Its highest value at its highest level in an interval, and the moment from which that last held."""
-        within = self.within(start, end)
-        at = within.start + int(np.lexsort((self.values[within], self.levels[within]))[-1])
-        while at > within.start and self.values[at - 1] == self.values[at] and self.levels[at - 1] == self.levels[at]:
-            at -= 1
-        return self.standing(at), float(self.moments[at])
+        own = self.within(start, end)
+        at = int(np.lexsort((own.values, own.levels))[-1])
+        others = np.flatnonzero((own.values[:at] != own.values[at]) | (own.levels[:at] != own.levels[at]))
+        at = int(others[-1]) + 1 if len(others) else 0
+        return own.standing(at), float(own.moments[at])
 
     def standing(self, position: int = -1) -> Standing:
         return standing_of(

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from riskmon.monitor.alerts.reviewer import Reviewer
 from riskmon.monitor.alerts.sender import AlertSender
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.common.jobs import for_all
@@ -20,21 +19,17 @@ from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.snapshot import Snapshot, take_snapshot
 from riskmon.monitor.risk.model import Model
-from riskmon.monitor.service.actions import close_finished
 from riskmon.monitor.service.guard import Guard
 from riskmon.monitor.service.leadership import Leadership
+from riskmon.monitor.service.publishing import Publisher
 from riskmon.monitor.service.pulling import Puller
 from riskmon.monitor.service.site_file import Ids, SiteFile
 from riskmon.monitor.service.workers import HERE, Workers
 from riskmon.monitor.site.feeds import Feed
-from riskmon.monitor.store import pulls
 from riskmon.monitor.store.database import Store, StoreError
 from riskmon.monitor.store.evidence import Pull
 from riskmon.monitor.store.judging import Verdict
-from riskmon.monitor.store.latest import save_latest
 from riskmon.monitor.store.leases import LeaseLostError, Leases, News
-from riskmon.monitor.store.reported import save_reported
-from riskmon.monitor.store.results import save_results
 from riskmon.monitor.store.stamps import stamp
 
 log = logging.getLogger("riskmon")
@@ -48,13 +43,12 @@ class SiteMonitor:
     def __init__(self, store: Store, folder: Path, ids: Ids, workers: Workers, leases: Leases | None) -> None:
         self.store, self.folder, self._workers = store, folder, workers
         self.site_file, self._leadership = SiteFile(store, folder, ids, workers, leases), Leadership(store, leases)
-        self.puller, self._reviewer, self.sender = Puller(folder, workers), Reviewer(), AlertSender(store)
-        self._guard = Guard(store)
+        self.puller, self.sender = Puller(folder, workers), AlertSender(store)
+        self._guard, self._publisher = Guard(store), Publisher(store, self._writing)
         self.snapshot: Snapshot | None = None
         self._failure = ""
         self._stamp = -1  # the store's, when the snapshot was read
-        self._due: set[int] = set()  # the feeds to pull. They and the results stay owed until the store has them
-        self._unsaved = False
+        self._due: set[int] = set()  # the feeds to pull. They stay due until the store has them
         self._lock = threading.Lock()
 
     def cycle(self, clock: Clock, pull: Collection[int] | None = None) -> None:
@@ -64,25 +58,25 @@ class SiteMonitor:
                 now = clock()
                 self._due.update(self.feeds if pull is None else pull)
                 try:
-                    self._lead(now)
+                    self._lead(now, clock)
                 except LeaseLostError:
                     self._follow(now)
                 self._failure = ""
             except Exception as error:
                 self._report_failure(error, clock)
 
-    def _lead(self, now: float) -> None:
+    def _lead(self, now: float, clock: Clock) -> None:
         """The leader's cycle. Any step raises LeaseLostError if another instance leads the site."""
         self._hold_lease()
         self.take_up_site_file(now)
         if self._due and not self._guard.has_judged(self.site_file.model):
-            self._judge(now, current=False)  # so that feeds are read by the model that is then in use
+            self._judge(now, None)  # so that feeds are read by the model that is then in use
         self._pull_due_feeds(now)
         self._recompute(now)
         if self._due:  # a question has ended, and another model is now in use
             self._pull_due_feeds(now)
             self._recompute(now)
-        self._save_and_alert()
+        self._save_and_alert(clock)
 
     def _follow(self, now: float) -> None:
         """A follower's cycle: the leader's model and rows, from the store."""
@@ -159,11 +153,11 @@ class SiteMonitor:
             old = self.snapshot
             if not (old and news) or self._failure or news.stamp != self._stamp:
                 return True
-            if not old.moment <= now < old.results.next_change or old.site_file_errors != self.site_file_errors:
+            if not old.holds_at(now) or old.site_file_errors != self.site_file_errors:
                 return True
             snapshot, needed = replace(old, moment=now), self._leadership.unsettled
             if self.leading and not needed:
-                needed = self._unsaved or self._reviewer.due(snapshot) or self.site_file.may_have_changed()
+                needed = self._publisher.due(snapshot) or self.site_file.may_have_changed()
             self.snapshot = old if needed else snapshot
             return needed
         finally:
@@ -198,7 +192,8 @@ class SiteMonitor:
     def _hold_lease(self) -> None:
         """A site's first lease comes with its first model, since only that gives its id."""
         if (self.model or not self.leading) and self._leadership.claim(self.site_file.site_id):
-            self._unsaved, self._due = True, set(self.feeds)
+            self._publisher.owe(0)
+            self._due = set(self.feeds)
 
     def take_up_site_file(self, now: float) -> None:
         """A new model may read its feeds differently, so all are then due."""
@@ -207,11 +202,11 @@ class SiteMonitor:
         if self.site_file.model is not before:
             self._due = set(self.feeds)
 
-    def _judge(self, now: float, *, current: bool) -> tuple[int, Verdict]:
+    def _judge(self, now: float, earlier: Snapshot | None) -> tuple[int, Verdict]:
         """The store's stamp, and the verdict on what it holds. If another model is then in use, all feeds are due."""
         assert self.site_file.model
         before, writing = self.model, self._writing if self.leading else None
-        found = self._guard.judge(self.site_file.model, self.site_file.version, now, writing, current=current)
+        found = self._guard.judge(self.site_file.model, self.site_file.version, now, writing, earlier)
         if self.model is not before:
             self._due = set(self.feeds)
         return found
@@ -232,18 +227,18 @@ class SiteMonitor:
         if self.site_file.model is None:
             return
         old, before = self.snapshot, self._guard.verdict
-        current = bool(old and old.moment <= now < old.results.next_change)
-        seen, verdict = self._judge(now, current=current)
-        model, feeds, moment = verdict.basis.model, self._guard.feeds, max(verdict.basis.moment, now)
-        approvals = verdict.basis.approvals
-        if old and current and verdict is before and old.results.model is model:
+        seen, verdict = self._judge(now, old)
+        model, feeds, approvals = verdict.basis.model, self._guard.feeds, verdict.basis.approvals
+        moment, carries_on = max(verdict.basis.moment, now), old is not None and old.results.model is model
+        if old and carries_on and verdict is before:
             snapshot = replace(old, feeds=feeds)
-        elif self._workers is HERE:
-            snapshot, self._unsaved = take_snapshot(model, feeds, moment, approvals), True
+        elif carries_on or self._workers is HERE:
+            snapshot = take_snapshot(model, feeds, moment, approvals, old)
+            self._publisher.owe(snapshot.results.changed)
         else:
             shared = [model, model.site, model.structure, *feeds]
-            snapshot, self._reviewer = self._workers.run(_worked_out, model, feeds, moment, approvals, shared=shared)
-            self._unsaved = True
+            snapshot = self._workers.run(_worked_out, model, feeds, moment, approvals, shared=shared)
+            self._publisher.owe(0)
         snapshot = replace(snapshot, moment=now, question=verdict.question)
         differs = self.site_file.differs and not (self.leading or self.site_file_errors)
         self.snapshot = replace(snapshot, site_file_errors=self.site_file_errors, site_file_changed=differs)
@@ -251,32 +246,26 @@ class SiteMonitor:
             self.sender.refresh(model.site.id)
             self._stamp = seen
 
-    def _save_and_alert(self) -> None:
-        """Store new results, and the alerts that they or the passing of time call for, in one transaction."""
-        if not (snapshot := self.snapshot) or not (self._unsaved or self._reviewer.due(snapshot)):
+    def _save_and_alert(self, clock: Clock) -> None:
+        if not (snapshot := self.snapshot) or not self._publisher.due(snapshot):
             return
-        results = snapshot.results
-        days = len(results.trend)  # the slow part, done before other writers are kept waiting
-        self._reviewer.prepare(snapshot)
-        with self._writing() as connection:
-            # Another process may have stored later evidence meanwhile, and results that are better than these.
-            if [pulls.revision(connection, id_) for id_ in self.feeds] != [state.revision for state in snapshot.feeds]:
-                return
-            close_finished(connection, snapshot)
-            with self._reviewer.reviewing(connection, snapshot, saving=self._unsaved):
-                if self._unsaved:
-                    save_results(connection, results, snapshot.moment)
-            save_latest(connection, snapshot)
-            save_reported(connection, snapshot)
+        results, is_news = snapshot.results, self._publisher.owes_results
+
+        def send_at_once() -> None:
+            self.sender.refresh(results.site.id)
+            self.send(clock)
+
+        self._publisher.publish_present(snapshot, send_at_once)
+        if not self._publisher.publish(snapshot):
+            return
+        with self.store.reading() as connection:
             alerted = stamp(connection, results.site.id) != self._stamp
-        self._reviewer.done(snapshot)
         if alerted:
             self.sender.refresh(results.site.id)
-        if self._unsaved:
-            self._unsaved = False
-            status, multiple = results.now.status, results.now.risk / results.model.baseline
-            told = self._event("results") | {"status": status, "times_baseline": multiple}
-            log.info("%s: %s, %.3g times baseline; %d days stored", results.site.id, status, multiple, days, extra=told)
+        if is_news:
+            told = self._event("results") | {"status": results.status, "times_baseline": results.multiple}
+            figures = results.site.id, results.status, results.multiple, results.days_of_trend
+            log.info("%s: %s, %.3g times baseline; %d days stored", *figures, extra=told)
 
     def _report_failure(self, error: Exception, clock: Clock) -> None:
         """Log why a cycle could not finish, keep it for the screens, and raise an alert."""
@@ -285,10 +274,10 @@ class SiteMonitor:
             told, trace = self._event("cycle_failed"), error if log.isEnabledFor(logging.DEBUG) else None
             log.error("%s: the cycle failed: %s", self.folder, failure, exc_info=trace, extra=told)
         self._failure, now = failure, clock()
-        if self.model and self.leading and self._reviewer.failure_due(now):
+        if self.model and self.leading and self._publisher.reviewer.failure_due(now):
             with suppress(StoreError, LeaseLostError):  # then only the heartbeat's silence can tell
                 with self._writing() as connection:
-                    self._reviewer.report_failure(connection, self.model.site, failure, now)
+                    self._publisher.reviewer.report_failure(connection, self.model.site, failure, now)
                 self.sender.refresh(self.model.site.id)
 
     def _writing(self) -> AbstractContextManager[sa.Connection]:
@@ -298,16 +287,13 @@ class SiteMonitor:
         return {"event": name, "site": self.site_file.site_id}
 
 
-def _worked_out(
-    model: Model, feeds: Sequence[FeedState], now: float, approvals: Sequence[Approval]
-) -> tuple[Snapshot, Reviewer]:
-    """All the arithmetic of a cycle, for a worker to do."""
-    snapshot, reviewer = take_snapshot(model, feeds, now, approvals), Reviewer()
-    for name in ("trend", "next_change", "barriers", "drivers"):
+def _worked_out(model: Model, feeds: Sequence[FeedState], now: float, approvals: Sequence[Approval]) -> Snapshot:
+    """The arithmetic of a whole trend, for a worker to do."""
+    snapshot = take_snapshot(model, feeds, now, approvals)
+    for name in ("breaches", "next_change", "barriers", "drivers"):
         getattr(snapshot.results, name)
-    reviewer.prepare(snapshot)
     vars(snapshot.results).pop("people", None)  # its grids are large, and each process keeps one set for a model
-    return snapshot, reviewer
+    return snapshot
 
 
 def monitors_for(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from riskmon.monitor.ingest.sources import FeedState
+from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.service.pulling import Writing
 from riskmon.monitor.store.database import Store
@@ -33,36 +34,36 @@ class Guard:
         return [replace(states[e.id], reading=e.reading, departed=e.departed) for e in self.verdict.basis.feeds]
 
     def judge(
-        self, model: Model, version: Version, now: float, writing: Writing | None, *, current: bool
+        self, model: Model, version: Version, now: float, writing: Writing | None, earlier: Snapshot | None
     ) -> tuple[int, Verdict]:
         """The store's stamp, and the verdict. With `writing`, it is stored.
 
-        It is the same object as before if the last results are still `current` and nothing has changed.
+        It is the same object as before if the `earlier` results still hold and nothing has changed.
         """
-        seen, case = self._read(model, version, now, self._case)
-        if self.verdict and current and self._is_same(case) and not (writing and case.unmarked):
-            self._case = case
-            return seen, self.verdict
-        verdict = case.verdict()
-        while writing and (case.unmarked or is_news(case, verdict)):
-            with writing() as connection:
-                saved = save_verdict(connection, case, verdict)
-                stored = standing(connection, model.site.id)  # with the ids that the store has given
-            if saved:
-                case = replace(case, stored=stored)
-                verdict = case.as_stored() if verdict.question else replace(verdict, restatements=stored)
-                break
-            seen, case = self._read(model, version, now, case)
-            verdict = case.verdict()
-        # Neither keeps the evidence that it was judged on, which the results hold too.
-        self._case = replace(case, latest=replace(case.latest), intakes=())
-        self.verdict = replace(verdict, basis=replace(verdict.basis, like=None))
-        return seen, self.verdict
 
-    def _read(self, model: Model, version: Version, now: float, known: Case | None) -> tuple[int, Case]:
-        with self._store.reading() as connection:
-            case = read_case(connection, model, version, now, known.states if known else {})
-            return stamp(connection, model.site.id), case
+        def read(known: Case | None) -> tuple[int, Case]:
+            with self._store.reading() as connection:
+                case = read_case(self._store, connection, model, version, now, known.states if known else {}, earlier)
+                return stamp(connection, model.site.id), case
+
+        seen, case = read(self._case)
+        verdict = self.verdict
+        if not (verdict and earlier and earlier.holds_at(now) and self._is_same(case)) or (writing and case.unmarked):
+            verdict = case.verdict()
+            while writing and (case.unmarked or is_news(case, verdict)):
+                with writing() as connection:
+                    saved = save_verdict(connection, case, verdict)
+                    stored = standing(connection, model.site.id)  # with the ids that the store has given
+                if saved:
+                    case = replace(case, stored=stored)
+                    verdict = case.as_stored() if verdict.question else replace(verdict, restatements=stored)
+                    break
+                seen, case = read(case)
+                verdict = case.verdict()
+            verdict = replace(verdict, basis=replace(verdict.basis, earlier=None))
+        # Neither keeps the evidence that it was judged on, which the results hold too.
+        self._case, self.verdict = replace(case, latest=replace(case.latest, earlier=None), intakes=()), verdict
+        return seen, verdict
 
     def _is_same(self, case: Case) -> bool:
         def marks(each: Case) -> object:

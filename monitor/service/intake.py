@@ -17,7 +17,7 @@ from riskmon.monitor.evidence.merging import merge, strict_keys
 from riskmon.monitor.evidence.reading import expectation, no_rows, read_table
 from riskmon.monitor.evidence.rows import PUSH, UPLOAD, Reading
 from riskmon.monitor.ingest.sources import FeedState
-from riskmon.monitor.results.snapshot import FeedCounts, Snapshot, gather, take_snapshot
+from riskmon.monitor.results.snapshot import FeedCounts, Snapshot, evidence_of, feed_counts, take_snapshot
 from riskmon.monitor.service.cycle import Clock, SiteMonitor
 from riskmon.monitor.site.feeds import Feed
 from riskmon.monitor.store import restatements
@@ -88,7 +88,8 @@ def read_entry(snapshot: Snapshot, kind: str, rows: Sequence[Mapping[str, str]],
 def _delivery(snapshot: Snapshot, state: FeedState, read: Reading, header: list[str], name: str, at: float) -> Delivery:
     site, feed = snapshot.results.site, state.feed
     reading = merge(site, feed.kind, [read])
-    [counts] = gather(snapshot.results.model, [FeedState(feed, reading, None, None)], at)[1]
+    alone = [FeedState(feed, reading, None, None)]
+    [counts] = feed_counts(evidence_of(snapshot.results.model, alone), alone, at)
     return Delivery(Pull(site, state.id, feed, at), name, header, reading, counts)
 
 
@@ -107,11 +108,13 @@ def rehearse(monitor: SiteMonitor, change: Callable[[LoggedWrite], object], who:
     assert model
     with monitor.store.writing(model.site.id) as connection:
         change(LoggedWrite(connection, who, now))
-        case = read_case(connection, model, version, now, monitor.stored_feeds)
+        case = read_case(monitor.store, connection, model, version, now, monitor.stored_feeds, monitor.snapshot)
         connection.get_transaction().rollback()  # type: ignore[union-attr]
     verdict = case.verdict()
     basis = verdict.basis
-    return replace(take_snapshot(basis.model, basis.feeds, now, basis.approvals), question=verdict.question)
+    return replace(
+        take_snapshot(basis.model, basis.feeds, now, basis.approvals, monitor.snapshot), question=verdict.question
+    )
 
 
 def accept(monitor: SiteMonitor, delivery: Delivery, how: str, clock: Clock, who: str = "Someone") -> None:

@@ -3,9 +3,10 @@
 Reading never writes, so a follower, a command and a preview all reach the verdict that the leader stores.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sqlalchemy as sa
 
@@ -19,11 +20,13 @@ from riskmon.monitor.guard.rows import Intake, restated_columns, restated_rows
 from riskmon.monitor.guard.site_data import site_data
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.question import Question, Restatement
+from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.spells import Spell
 from riskmon.monitor.site.feeds import Feed
 from riskmon.monitor.store import restatements
 from riskmon.monitor.store.assessments import approvals
+from riskmon.monitor.store.database import Store
 from riskmon.monitor.store.models import Version, version_numbered
 from riskmon.monitor.store.pulls import vouched_versions
 from riskmon.monitor.store.reported import announced
@@ -59,7 +62,7 @@ class Case:
     judged: Version | None = None  # the last model that was judged, if that is not the latest
     afresh: bool = False
     clock: float = 0  # the latest instant that the site has reached, if the clock is now before it
-    announced: Sequence[Spell] = ()
+    announced: Callable[[], Sequence[Spell]] = tuple  # read only if there is something to judge
     unmarked: bool = False  # whether there is anything, ordinary or not, that has not been marked as judged
 
     @property
@@ -72,7 +75,7 @@ class Case:
     def verdict(self) -> Verdict:
         found = [*self._fitting(self._of_model()), *self._of_feeds(), *self._of_clock()]
         changed = {each.id for each in found} != {each.id for each in self.stored}
-        standing = judge(self.latest, found, self.announced, afresh=self.afresh or changed)
+        standing = judge(self.latest, found, self.announced() if found else (), afresh=self.afresh or changed)
         return Verdict(*in_use(self.latest, standing), standing)
 
     def _of_model(self) -> list[Restatement]:
@@ -116,9 +119,15 @@ class Case:
 
 
 def read_case(
-    connection: sa.Connection, model: Model, version: Version, now: float, known: Mapping[int, FeedState]
+    store: Store,
+    connection: sa.Connection,
+    model: Model,
+    version: Version,
+    now: float,
+    known: Mapping[int, FeedState],
+    earlier: Snapshot | None = None,
 ) -> Case:
-    """`known` states lend their rows, where those have not changed."""
+    """`known` states lend their rows, and an `earlier` snapshot its results, where those have not changed."""
     site_id = model.site.id
     stored, site = restatements.standing(connection, site_id), connection.execute(_SITE, {"site": site_id}).one()
     judged = version_numbered(connection, site.judged_model) if site.judged_model not in (None, version.id) else None
@@ -138,13 +147,23 @@ def read_case(
     ]
     clock = site.checked_at if (site.checked_at or 0) > now + _CLOCK_SLACK_SECONDS else 0
     basis = Basis(
-        model, [states[id_] for id_ in listed], now, {id_: states[id_] for id_ in gone}, approvals(connection, site_id)
+        model,
+        [states[id_] for id_ in listed],
+        now,
+        {id_: states[id_] for id_ in gone},
+        approvals(connection, site_id),
+        earlier,
     )
     case = Case(version, basis, stored, intakes, judged, bool(site.rejudge), clock)
     if intakes or judged or site.rejudge or clock:
         since = min((each.at for each in stored if each.reason), default=None)
-        case = replace(case, announced=announced(connection, site_id, since))
+        case = replace(case, announced=partial(_announced, store, site_id, since))
     return replace(case, unmarked=bool(unjudged or site.rejudge or site.judged_model != version.id))
+
+
+def _announced(store: Store, site_id: str, restated_since: float | None) -> list[Spell]:
+    with store.reading() as connection:
+        return announced(connection, site_id, restated_since)
 
 
 def recall_case(connection: sa.Connection, model: Model, version: Version, before: float) -> Case:

@@ -8,6 +8,13 @@ from riskmon.monitor.site.vocabulary import LEVELS
 from riskmon.monitor.store.tables import latest
 
 _UPDATE = sa.update(latest).where(latest.c.site_id == sa.bindparam("site"))
+_CHECKED = sa.select(latest.c.checked_at).where(latest.c.site_id == sa.bindparam("site"))
+
+
+def last_checked(connection: sa.Connection, site_id: str) -> float | None:
+    """When a site's results were last stored or found to hold. Whoever stores any also moves this."""
+    checked_at: float | None = connection.scalar(_CHECKED, {"site": site_id})
+    return checked_at
 
 
 def save_latest(connection: sa.Connection, snapshot: Snapshot) -> None:

@@ -50,7 +50,7 @@ def recall(store: Store, folder: Path, known_on: date | None = None) -> Recalled
                 raise InputError(Problem(store.name, 0, message))
             model = Model(version.files, str(folder / SITE_FILE))
         case = (
-            read_case(connection, model, version, time.time(), {})
+            read_case(store, connection, model, version, time.time(), {})
             if before is None
             else recall_case(connection, model, version, before)
         )

@@ -16,7 +16,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.results.warnings import serious_warnings
 from riskmon.monitor.risk.changes import StatusChange
-from riskmon.monitor.risk.spells import Spell, covered, spells, uncovered
+from riskmon.monitor.risk.spells import Spell, spells, uncovered
 from riskmon.monitor.site.vocabulary import LEVELS
 from riskmon.monitor.store.access import audit_log
 from riskmon.monitor.store.pulls import CONFIRMATION, WITHDRAWAL
@@ -117,12 +117,9 @@ def announced(connection: sa.Connection, site_id: str, restated_since: float | N
     return found
 
 
-def keep_restated(
-    connection: sa.Connection, site_id: str, was: Sequence[Spell], now: Sequence[Spell], at: float
-) -> None:
-    """Keep each announced spell that new results no longer have, with what has changed since the last ones."""
-    lost = uncovered(was, now)
-    highest = [each for each in lost if not covered(each, [other for other in lost if other.level != each.level])]
+def keep_restated(connection: sa.Connection, site_id: str, lost: Sequence[Spell], at: float) -> None:
+    """Keep the announced spells that new results no longer have, with what has changed since the last ones."""
+    highest = uncovered(lost, lost, higher=True)
     cause = _changes_since_last(connection, site_id) if highest else ""
     for each in highest:
         row = {"bowtie": each.bowtie, "level": each.level, "start": each.start, "cause": cause, "restated_at": at}
@@ -190,10 +187,12 @@ def beside_trend(trend: pd.DataFrame, reported: Reported) -> pd.DataFrame:
 
 def still_restated(reported: Reported, results: Results) -> list[RestatedBreach]:
     """The breaches that the trend no longer shows, each once. One that is back in it is no longer restated."""
-    shown = spells(results.status_changes) if reported.breaches else []
-    found = []
+    gone = set(
+        uncovered([each.spell for each in reported.breaches], results.breaches.spells) if reported.breaches else ()
+    )
+    found: dict[tuple[str, str, float], RestatedBreach] = {}
     for each in reported.breaches:
-        if not covered(each.spell, shown):
-            found.append(each)
-            shown.append(each.spell)
-    return found
+        if each.spell in gone:
+            found.setdefault(each.spell[:3], each)
+    highest = set(uncovered(kept := [each.spell for each in found.values()], kept, higher=True))
+    return [each for each in found.values() if each.spell in highest]

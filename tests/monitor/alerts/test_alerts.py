@@ -12,6 +12,7 @@ from riskmon.monitor.alerts.rules import Alert, advance, held_level
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.service import cycle
 from riskmon.monitor.site.alerts import Alerts
+from riskmon.monitor.store import tables
 from tests.alerting import OUT, one
 from tests.plant import instant
 from tests.receivers import KEY, mail_server
@@ -96,7 +97,7 @@ def test_a_failing_or_stale_feed_a_broken_site_file_and_a_failed_cycle_each_aler
     monkeypatch.setattr(review, "review", lambda *_: 1 / 0)
     one(rig.at("03-01 10:05", OUT), "cannot update")
     with rig.store.writing() as connection:  # no result is stored without its alert
-        assert not review.known(connection, rig.monitor.model.site).spells
+        assert not connection.execute(tables.status_changes.select()).all()
 
 
 def test_a_year_of_noise_around_a_limit_sends_a_handful_though_nobody_answers():

@@ -15,7 +15,7 @@ from riskmon.monitor.alerts import ledger
 from riskmon.monitor.alerts.letters import DeliveryError, RefusedError
 from riskmon.monitor.alerts.rules import Alert, advance
 from riskmon.monitor.common.errors import InputError
-from riskmon.monitor.service import cycle
+from riskmon.monitor.service import publishing
 from riskmon.monitor.site.alerts import Alerts
 from riskmon.monitor.store.database import StoreError
 from tests.alerting import OUT, one, send
@@ -251,7 +251,7 @@ def test_readiness_fails_while_results_cannot_be_stored_and_health_does_not(rig,
 
     assert answers() == [200, 200]
     with monkeypatch.context() as patch:
-        patch.setattr(cycle, "save_results", Mock(side_effect=StoreError("the disk is full")))
+        patch.setattr(publishing, "save_results", Mock(side_effect=StoreError("the disk is full")))
         rig.at("03-01 09:00", OUT)
         assert answers() == [200, 503]
     rig.at("03-01 09:01")
