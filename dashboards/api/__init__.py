@@ -15,6 +15,7 @@ from riskmon.dashboards.api.operating import add_operating
 from riskmon.dashboards.api.push import METHODS, NO_SUCH_ADDRESS, add_push
 from riskmon.dashboards.api.questions import add_questions
 from riskmon.dashboards.api.reading import add_reading
+from riskmon.dashboards.api.schedule import add_schedule
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.service.cycle import SiteMonitor
@@ -29,6 +30,7 @@ def add_api(
     sites = Sites(visible(every_monitor), store, clock)
     add_reading(api, sites)
     add_actions(api, sites)
+    add_schedule(api, sites)
     add_questions(api, sites)
     add_operating(api, sites)
 

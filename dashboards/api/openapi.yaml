@@ -137,6 +137,23 @@ paths:
       responses:
         "200": {description: Both courses, content: {application/json: {schema: {$ref: "#/components/schemas/Forecast"}}}}
         default: *error
+  /api/v1/sites/{site}/schedule:
+    parameters: *site
+    get:
+      operationId: schedule
+      summary: The coming outages and activities, their clashes, and one moved or in its safest slot. Nothing is stored
+      parameters:
+        - *on
+        - {name: days, in: query, description: A move that ends later makes it longer, schema: {type: integer, minimum: 1, maximum: 366, default: 42}}
+        - {name: course, in: query, description: As in the forecast, schema: {enum: [as_planned, nothing_done], default: as_planned}}
+        - {name: move, in: query, description: "The `key` of a bar to move, or its `id` if no other has that", schema: {type: string}}
+        - {name: start, in: query, description: "Its new start: a local time, as 2025-06-30 08:00, or a day's start", schema: {type: string}}
+        - {name: safest, in: query, description: "In place of `move`: a bar whose safest slot is to be found", schema: {type: string}}
+        - {name: from, in: query, description: "The slot's earliest start, as for `start`. Left out, it is the next whole hour", schema: {type: string}}
+        - {name: to, in: query, description: "The slot's latest end. Left out, it is the schedule's", schema: *moment}
+      responses:
+        "200": {description: The schedule, content: {application/json: {schema: {$ref: "#/components/schemas/Schedule"}}}}
+        default: *error
   /api/v1/sites/{site}/actions:
     parameters: *site
     get:
@@ -557,6 +574,39 @@ components:
       properties:
         {nothing_done: &course {$ref: "#/components/schemas/Course"}, as_planned: *course, clashes: *objects,
          corrosion_monitors: *objects, tests_due: *objects, failures_leaving: *objects}
+    Worst:
+      type: object
+      description: "`peak` is of operating risk. `status` is the worst of any criterion, which is at its worst `at`"
+      required: [peak, status, criterion, at]
+      properties: {peak: *number, status: *status, criterion: *text, at: *instant}
+    Bar:
+      type: object
+      required: [key, id, sort, name, reason, start, end, stops_until, permissions, movable]
+      properties:
+        {key: *text, id: *words, sort: {enum: [outage, failure, activity, routine activity, stop, deferral]}, name: *text,
+         reason: *words, start: *instant, end: *words, stops_until: *words, movable: *flag,
+         permissions: {type: array, items: {type: object, required: [measure, approver, start, expires, assessment]}}}
+    Placing:
+      type: object
+      required: [bar, during, worst, extra_risk, clashes, steps]
+      properties:
+        bar: &bar {$ref: "#/components/schemas/Bar"}
+        during: &worst {$ref: "#/components/schemas/Worst"}
+        worst: *worst
+        extra_risk: {type: number, description: "Operating risk times years, against the bar not being there"}
+        clashes: &clashes {type: array, items: {allOf: [*worst], required: [first, second, names, start, end]}}
+        steps: &steps
+          type: array
+          description: Each holds until the next. The status is the worst of any criterion
+          items: {type: object, required: [at, operating_risk, status]}
+    Schedule:
+      allOf: *ofsite
+      required: [course, until, baseline, worst, bars, clashes, steps, move]
+      properties:
+        {course: *text, until: *instant, baseline: *number, worst: *worst, bars: {type: array, items: *bar},
+         clashes: *clashes, steps: *steps,
+         move: {type: [object, "null"], required: [before, after, notes],
+                properties: {before: &placing {$ref: "#/components/schemas/Placing"}, after: *placing, notes: *texts}}}
     Action:
       type: object
       required: [id, state, title, owner, due, origin, barrier, work_order, raised_by, raised_at, closed_by, closed_at, note]

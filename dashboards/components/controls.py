@@ -43,6 +43,12 @@ def day_field(view: View, key: str, day: date, label: str) -> Child:
     return _field(view, key, day.isoformat(), label, type="date", **limits)
 
 
+def later_field(view: View, key: str, default: str, label: str, type_: str = "date") -> Child:
+    """The browser's own field for a day from today on, or for a time of day."""
+    limits = {"min": view.results.day.isoformat()} if type_ == "date" else {}
+    return _field(view, key, default, label, type=type_, **limits)
+
+
 def number_field(view: View, key: str, default: object, label: str) -> Child:
     return _field(view, key, str(default), label, inputMode="numeric", className="number-field")
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from riskmon.monitor.common.arrays import Ints
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.risk.criteria import Course
@@ -16,14 +17,22 @@ _SCENARIOS_AT_ONCE = 512
 
 
 def clashes(results: Results, future: History, risk: Course) -> pd.DataFrame:
-    """The pairs of outages and activities that overlap and are worse together than apart, the worst first.
+    """Each clash by its names, the worst first. `peak` is the highest risk while both last."""
+    model, what, found = results.model, _subjects(future), []
+    names = [*map(model.site.label, model.structure.ids), *(a.name or id_ for id_, a in model.site.activities.items())]
+    for first, second, window in clashing(results, future):
+        peak = risk.worst(*window)[0]
+        times = map(future.evidence.calendar.local, np.floor(window))
+        found.append((names[what[first]], names[what[second]], *times, peak.value, peak.status))
+    return pd.DataFrame(found, columns=_COLUMNS).sort_values("peak", ascending=False, kind="stable")
 
-    At least one of each pair is still to begin, and `peak` is the highest risk while both last.
+
+def clashing(results: Results, future: History) -> list[tuple[int, int, tuple[float, float]]]:
+    """The pairs of outages and activities that overlap and are worse together than apart, and when both last.
+
+    At least one of each pair is still to begin. Each is a position among the outages, and then the activities.
     """
-    model, evidence, now = results.model, future.evidence, results.now.history.moment
-    outages, spells = future.outages, future.activities
-    # Parts by their numbers, and activities by numbers after those.
-    what = np.concatenate([evidence.part_of_subject[outages.subject], len(model.structure.ids) + spells.activity])
+    outages, spells, what, now = future.outages, future.activities, _subjects(future), results.now.history.moment
     start, end = np.append(outages.start, spells.start), np.minimum(np.append(outages.end, spells.end), future.moment)
     ahead = np.flatnonzero(end > np.maximum(start, now))
     ahead = ahead[np.lexsort((what[ahead], start[ahead]))]
@@ -35,16 +44,18 @@ def clashes(results: Results, future: History, risk: Course) -> pd.DataFrame:
             (end[ahead[:position]] > start[second]) & (what[ahead[:position]] != what[second])
         ].tolist()
     ]
-    names = [*map(model.site.label, model.structure.ids), *(a.name or id_ for id_, a in model.site.activities.items())]
     interacting = _interacting(results, sorted({(what[first], what[second]) for first, second in pairs}))
-    found = []
-    for first, second in pairs:
-        if (what[first], what[second]) in interacting:
-            window = start[second], min(end[first], end[second])
-            peak = risk.worst(*window)[0]
-            times = map(evidence.calendar.local, np.floor(window))
-            found.append((names[what[first]], names[what[second]], *times, peak.value, peak.status))
-    return pd.DataFrame(found, columns=_COLUMNS).sort_values("peak", ascending=False, kind="stable")
+    return [
+        (first, second, (float(start[second]), float(min(end[first], end[second]))))
+        for first, second in pairs
+        if (what[first], what[second]) in interacting
+    ]
+
+
+def _subjects(future: History) -> Ints:
+    """What each outage and activity is about: parts by their numbers, and activities by numbers after those."""
+    parts = future.evidence.part_of_subject[future.outages.subject]
+    return np.concatenate([parts, len(future.evidence.structure.ids) + future.activities.activity])
 
 
 def _interacting(results: Results, pairs: list[tuple[int, int]]) -> set[tuple[int, int]]:

@@ -158,8 +158,13 @@ def forecast(results: Results, days: int = DEFAULT_DAYS) -> Forecast:
     if not 1 <= days <= MOST_DAYS:
         raise refusal(f"a forecast runs for 1 to {MOST_DAYS:,} days, and not for {days}.")
     known, last_day = as_known(results), results.now.history.today + days
-    planned = _as_planned(results, back_when_approved(known, results.moment, last_day), last_day)
+    planned = if_on_time(results, known, last_day)
     return Forecast(results, days, Outlook(results, known, last_day), Outlook(results, planned, last_day))
+
+
+def if_on_time(results: Results, known: Evidence, last_day: int) -> Evidence:
+    """The evidence on the course `as_planned`."""
+    return _as_planned(results, back_when_approved(known, results.moment, last_day), last_day)
 
 
 def when_reached(instant: datetime | None) -> str:

@@ -9,7 +9,7 @@ import tempfile
 import threading
 import time
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -26,7 +26,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem, refusal
 from riskmon.monitor.editing.confinement import Allowed
 from riskmon.monitor.ingest.folder import SITE_FILE, site_folder
-from riskmon.monitor.service.cycle import for_each
+from riskmon.monitor.service.cycle import SiteMonitor, for_each
 from riskmon.monitor.service.fleet import Fleet
 from riskmon.monitor.service.scheduler import Scheduler
 from riskmon.monitor.service.workers import workers_at
@@ -52,6 +52,7 @@ def serve(
     public_url: str = "",
     proxy: str | None = None,
     open_browser: bool = False,
+    seed: Callable[[Sequence[SiteMonitor], float], None] = lambda *_: None,
 ) -> int:
     if not sites and not home:
         raise refusal("name a site's folder, or give `--sites DIR`: a folder of sites, which may be empty.")
@@ -68,6 +69,7 @@ def serve(
         for_each(monitors, workers, lambda monitor: monitor.cycle(time.time), time.time)
         if not home and all(monitor.site_file_errors and not monitor.model for monitor in monitors):
             return 2
+        seed(monitors, time.time())
         scheduler = Scheduler(monitors, leases, workers.count, fleet.discover)
         server = _server(create_app(monitors, access, stalled=scheduler.stalled, fleet=fleet), listener, proxy)
         log_as_a_service()
@@ -89,13 +91,15 @@ def serve(
 
 def demo(port: int) -> int:
     from riskmon.examples import write_examples
+    from riskmon.examples.week import seed
 
     with tempfile.TemporaryDirectory(prefix="riskmon-demo-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         sites = write_examples(folder, datetime.now(UTC).date())
         print(f"The example plants are illustrative. Their files are in {folder} until the demo stops.")
         print("Edit a feed there, and the dashboard follows within seconds.", flush=True)
-        return serve(sites, str(folder / "riskmon.db"), "127.0.0.1", port, home=folder, open_browser=_has_desktop())
+        db = str(folder / "riskmon.db")
+        return serve(sites, db, "127.0.0.1", port, home=folder, open_browser=_has_desktop(), seed=seed)
 
 
 def _make_home(home: Path) -> None:

@@ -80,6 +80,7 @@ def tell(diary: Diary) -> None:
     _inspections(diary)
     _incidents(diary)
     _impairments(diary)
+    _planned(diary)
 
 
 def _audits(diary: Diary) -> None:
@@ -138,3 +139,12 @@ def _impairments(diary: Diary) -> None:
         start=(BYPASS, "00:20"),
         end=(BYPASS, "06:45"),
     )
+
+
+def _planned(diary: Diary) -> None:
+    """The coming weeks' outages. The two on the pipeline were planned apart, and clash."""
+    diary.impairment("PSV-07", "Relief valve away for overhaul", (-5, "08:00"), (-7, "16:00"))
+    diary.impairment("cathodic-protection", "Rectifier replaced", (-16, "08:00"), (-19, "17:00"))
+    diary.impairment("PZT-02", "Pipeline trip transmitter replaced", (-18, "07:00"), (-19, "15:00"))
+    diary.impairment("gas-detection", "Fire and gas panel upgraded", (-26, "08:00"), (-26, "18:00"))
+    diary.impairment("BDV-03", "Blowdown valve actuator overhauled", (-32, "08:00"), (-35, "12:00"))
