@@ -3,6 +3,7 @@
 import pandas as pd
 from dash import html
 
+from riskmon.dashboards.components.actions import actions_mark
 from riskmon.dashboards.components.open_items import open_items_table
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, card, link, quiet
@@ -60,7 +61,7 @@ def _listing(view: View, found: list[assessments.Permission]) -> Child:
         Column("id", "No.", style="minor"),
         Column("what", "For", what, style="typed", also={"Reason": lambda row: row["reason"]}),
         Column("state", "State", lambda row: answering.state_badge(row["state"])),
-        Column("until", "Until", lambda row: wording.instant(row["until"])),
+        Column("until", "Until", lambda row: wording.ending(row["until"])),
         Column("renewal", "Renewal", lambda row: str(row["renewal"] or "–"), style="number minor"),
         Column("requester", "Asked by", style="typed minor"),
         Column("approver", "Approved by", style="typed minor"),
@@ -85,7 +86,7 @@ def _of_register(view: View) -> Child:
         Column("name", "For"),
         Column("measure", "Measure", style="minor"),
         Column("state", "State", lambda row: answering.state_badge(row["state"])),
-        Column("until", "Until", lambda row: wording.instant(row["until"])),
+        Column("until", "Until", lambda row: wording.ending(row["until"])),
         Column("renewals", "Renewals", style="number minor"),
         Column("approver", "Approved by", style="typed minor"),
     ]
@@ -98,7 +99,7 @@ def _of_register(view: View) -> Child:
 
 def _news(view: View) -> object:
     try:
-        return view.read(stamp, view.results.site.id), "target" in view.query or each_minute(view)
+        return view.read(stamp, view.results.site.id), actions_mark(view), "target" in view.query or each_minute(view)
     except StoreError:
         return None
 
