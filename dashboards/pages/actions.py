@@ -13,7 +13,7 @@ from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError
-from riskmon.monitor.decisions.actions import LONGEST, OPEN, OVERDUE, Action, own_change, work_order
+from riskmon.monitor.decisions.actions import DONE, LONGEST, OPEN, OVERDUE, Action, own_change, work_orders
 from riskmon.monitor.decisions.why import amount
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.service.actions import checked_promise, find_origin
@@ -52,8 +52,9 @@ def _headline(view: View, still: Sequence[Action]) -> str:
 
 
 def _stuck(view: View, still: Sequence[Action]) -> Child:
-    orders = ((each, work_order(view.snapshot, each.work_order)) for each in still if each.work_order)
-    told = [f"Action {each.id} will not close by itself. {order.told}" for each, order in orders if order.state != OPEN]
+    orders = work_orders(view.snapshot, [each.work_order for each in still])
+    stuck = ((each, order) for each in still if (order := orders.get(each.work_order)) and order.state != OPEN)
+    told = [f"Action {each.id} will not close by itself. {order.told}" for each, order in stuck if order.state != DONE]
     return html.Div([html.P(each) for each in told], className="banner") if told else None
 
 
@@ -84,13 +85,12 @@ def _one(view: View, action: Action) -> list[Child]:
         id_="action",
     )
     if action.closed_at is None:
-        waiting = action.work_order and work_order(view.snapshot, action.work_order).state == OPEN
+        closes = f"It closes by itself when work order {action.work_order} is done."
         return [
             top,
             card(
                 "Close it",
-                _stuck(view, [action]),
-                quiet(f"It closes by itself when work order {action.work_order} is done.") if waiting else None,
+                _stuck(view, [action]) or (quiet(closes) if action.work_order else None),
                 draw_form(view, CLOSE, str(action.id)),
                 id_="closing",
             ),
@@ -111,7 +111,6 @@ def _effect(results: Results, change: float | None) -> str:
 def _fields(view: View, subject: str) -> Lines:
     site, origin = view.results.site, view.read(find_origin, view.results, subject)
     barriers = {id_: site.label(id_) for id_ in (*site.barriers, *filter(None, [origin.barrier]))}
-    closes = "Optional. The action closes by itself when this order is done."
     return [
         [Field(AUTHOR, "Your name", needed=True, longest=LONGEST["owner"])],
         [Field("title", "What is to be done", value=origin.title, needed=True, longest=LONGEST["title"])],
@@ -121,7 +120,7 @@ def _fields(view: View, subject: str) -> Lines:
         ],
         [
             Field("barrier", "The barrier that it improves", "menu", origin.barrier, barriers, prompt="None"),
-            Field("work_order", "Work order", longest=LONGEST["work_order"], prompt=closes),
+            Field("work_order", "Work order (the action closes when it is done)", longest=LONGEST["work_order"]),
         ],
     ]
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from riskmon.connectors.table import plain
 from riskmon.monitor.common import wording
+from riskmon.monitor.common.arrays import Flags
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.decisions.outcome import MOST_NOTE, MOST_OWNER, Decision, judge, own_that_day, with_followers
 from riskmon.monitor.decisions.requests import part_named
-from riskmon.monitor.evidence.cells import each_distinct
 from riskmon.monitor.evidence.kinds.inspections import UNKNOWN_RESULT
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.site.fields import iso_day
@@ -74,11 +74,20 @@ class WorkOrder:
     parts: Sequence[int] = ()
 
 
-def work_order(snapshot: Snapshot, id_: str) -> WorkOrder:
+def work_orders(snapshot: Snapshot, ids: Sequence[str]) -> dict[str, WorkOrder]:
+    """By id, whatever its case. A blank names none."""
+    if not any(ids):
+        return {}
+    listed = snapshot.results.evidence.records["inspections"].text("id")
+    number = {each.casefold(): n for n, each in enumerate(ids)}
+    named = np.fromiter((number.get(each.casefold(), -1) for each in listed), np.int64, len(listed))
+    return {id_: _work_order(snapshot, id_, named == number[id_.casefold()]) for id_ in ids if id_}
+
+
+def _work_order(snapshot: Snapshot, id_: str, own: Flags) -> WorkOrder:
     """It is done only once all its rows are, and none of them is rejected, cancelled or dated in the future."""
     results, wanted = snapshot.results, id_.casefold()
     records = results.evidence.records["inspections"]
-    own = each_distinct(records.text("id"), lambda text: text.casefold() == wanted, bool)
     parts = np.unique(results.evidence.part_of_subject[records.hits_among(own)[1]]).tolist()
     feeds = zip(snapshot.feeds, snapshot.counts, strict=True)
     rejected = (row for state, counts in feeds if state.feed.kind == "inspections" for row in counts.rejected)
@@ -115,7 +124,7 @@ def read_promise(snapshot: Snapshot, given: Mapping[str, str]) -> tuple[Promise,
     if due < results.day:
         raise refusal(f"the due date, {wording.day(due)}, has passed. Give today or a later day.")
     named = [part_named(results, given["barrier"])[0]] if given.get("barrier") else []
-    order = work_order(snapshot, order_id) if order_id else WorkOrder(OPEN, "")
+    order = work_orders(snapshot, [order_id]).get(order_id, WorkOrder(OPEN, ""))
     if order.state == DONE:
         raise refusal(f"{order.told} Name the order for the work that is still to do, or none.")
     within = {int(each) for part in (*named, *order.parts) for each in structure.within(part)}

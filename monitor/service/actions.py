@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, refusal
-from riskmon.monitor.decisions.actions import DONE, LONGEST, Action, Promise, read_promise, work_order
+from riskmon.monitor.decisions.actions import DONE, LONGEST, Action, Promise, read_promise, work_orders
 from riskmon.monitor.decisions.requests import part_named
 from riskmon.monitor.evidence.approvals import OUTAGE
 from riskmon.monitor.results.snapshot import Results, Snapshot
@@ -88,8 +88,10 @@ def checked_promise(
 def close_finished(connection: sa.Connection, snapshot: Snapshot) -> None:
     """Close each open action whose work order the rows in use show as done."""
     site_id, write = snapshot.results.site.id, LoggedWrite(connection, "riskmon", snapshot.moment)
-    for action in read_actions(connection, site_id, IS_OPEN, actions.c.work_order != ""):
-        if (order := work_order(snapshot, action.work_order)).state == DONE:
+    waiting = read_actions(connection, site_id, IS_OPEN, actions.c.work_order != "")
+    orders = work_orders(snapshot, [each.work_order for each in waiting])
+    for action in waiting:
+        if (order := orders[action.work_order]).state == DONE:
             close_action(write, site_id, action.id, order.told[: LONGEST["note"]])
 
 

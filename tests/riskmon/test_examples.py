@@ -9,11 +9,16 @@ import pandas as pd
 import pytest
 
 from riskmon.examples import gas_plant, tank_farm, write_examples
+from riskmon.examples.week import seed
 from riskmon.monitor.common.shipped import CONFIG
+from riskmon.monitor.decisions.schedule.weeks import schedule
 from riskmon.monitor.ingest.folder import load_model
 from riskmon.monitor.ingest.sources import read_feeds
 from riskmon.monitor.results.snapshot import take_snapshot
+from riskmon.monitor.service.cycle import monitors_for
 from riskmon.monitor.site.schema import EVENT_MODELS
+from riskmon.monitor.store.actions import read_actions
+from tests.plant import instant
 
 SHARES = [19.2, 14.9, 13.2, 11.6, 10.6, 6.3, 1.5, 2.5, 2.5, 2.3, 2.3, 1.2, 0.4, 3.7, 1.1, 0.2, 0.1, 5.2]
 TABLE_2 = [
@@ -206,3 +211,20 @@ def test_the_i_risk_plants_are_normal_today_after_one_alarm_each_and_every_row_c
         assert site.results.now.status == "normal"
         assert [change.after for change in site.results.status_changes if not change.bowtie] == ["alarm", "normal"]
         assert not any(counts.rejected or len(counts.unmapped) for counts in site.counts)
+
+
+def test_the_demo_has_one_clash_and_an_action_in_each_state(tmp_path, store):
+    now = instant("2027-05-04 12:00")
+    [monitor] = monitors_for(store, write_examples(tmp_path, date(2027, 5, 4))[:1])
+    monitor.cycle(lambda: now)
+    seed([monitor], now)
+    results = monitor.snapshot.results
+    assert [(each.first.reason, each.worst.status) for each in schedule(results).clashes] == [
+        ("Rectifier replaced", "action")
+    ]
+    with store.reading() as connection:
+        assert [each.state(results.day) for each in read_actions(connection, "gas-plant")] == [
+            "overdue",
+            "open",
+            "done",
+        ]

@@ -17,8 +17,8 @@ from riskmon.monitor.site.vocabulary import LEVELS
 _HORIZONS = {"14": "2 weeks", str(DEFAULT_DAYS): "6 weeks", "91": "13 weeks", "364": "1 year"}
 _COURSES = {AS_PLANNED: "If work is done on time", NOTHING_DONE: "If nothing is done"}
 _ASSUMED = {
-    AS_PLANNED: "This takes tests and audits to be done on time, overdue ones tomorrow, and each approved outage to end"
-    " by its expiry.",
+    AS_PLANNED: "This takes tests and audits to be done on time, overdue ones tomorrow, and an approved outage with"
+    " no end to be over by its expiry.",
     NOTHING_DONE: "This takes no test or audit to be done, and an outage with no end to stay.",
 }
 
@@ -39,11 +39,14 @@ def screen(view: View) -> list[Child]:
         switch((text, view.changed(**{name: key}), key == chosen) for key, text in options.items())
         for name, options, chosen in (("days", _HORIZONS, days), ("course", _COURSES, course))
     ]
+    differs = bool(moved and moved.after is not moved.before)
     return [
-        html.H1(_headline(view, moved.before.weeks if moved else planned), id="schedule-headline"),
+        html.H1(
+            "As it is planned: " * differs + _headline(view, moved.before.weeks if moved else planned), id="headline"
+        ),
         moving,
         card(
-            "With the move" if moved and moved.after is not moved.before else "The coming weeks",
+            "With the move" if differs else "The coming weeks",
             html.Div(switches, className="controls"),
             risk_chart(view, weeks, moved),
             status_strip(view, weeks),
@@ -52,7 +55,7 @@ def screen(view: View) -> list[Child]:
             class_name="schedule",
             id_="weeks",
         ),
-        card("Clashes", _clashes(view, weeks), id_="clashes"),
+        card("Clashes" + ", with the move" * differs, _clashes(view, weeks), id_="clashes"),
     ]
 
 

@@ -102,10 +102,11 @@ class Schedule:
 
 
 def schedule(results: Results, days: int = DEFAULT_DAYS, course: str = AS_PLANNED) -> Schedule:
-    """Raises InputError."""
+    """An outage that is planned to outlast its permission is shown to, on either course. Raises InputError."""
     if not 1 <= days <= MOST_DAYS:
         raise refusal(f"a schedule runs for 1 to {MOST_DAYS} days, and not for {days}.")
     if course not in COURSES:
         raise refusal(f"'{course}' is no course. Use {AS_PLANNED} or {NOTHING_DONE}.")
     known, last_day = as_known(results), results.day.toordinal() + days
-    return Schedule(results, if_on_time(results, known, last_day) if course == AS_PLANNED else known, last_day, course)
+    evidence = if_on_time(results, known, last_day, stated=False) if course == AS_PLANNED else known
+    return Schedule(results, evidence, last_day, course)

@@ -61,7 +61,9 @@ def planned(plant):
         for n, each in enumerate(plan):
             row = f"W{n},{each.what},{text(each.start)},{text(each.start + each.length)}"
             if each.what in BARRIERS:
-                rows["impairments"].append(row + f",watch,Manager,{text(each.start + each.covered)}" * bool(each.covered))
+                rows["impairments"].append(
+                    row + f",watch,Manager,{text(each.start + each.covered)}" * bool(each.covered)
+                )
             else:
                 rows["activities"].append(f"{row},,Manager")
         for kind, own in rows.items():
@@ -77,7 +79,8 @@ def on_paper(plan, hour):
     """Operating risk and the worst level in one hour."""
     on = [each for each in plan if each.start <= hour < each.start + each.length]
     pfd = {
-        id_: max((0.25 if hour < e.start + e.covered else 1 for e in on if e.what == id_), default=0.1) for id_ in BARRIERS
+        id_: max((0.25 if hour < e.start + e.covered else 1 for e in on if e.what == id_), default=0.1)
+        for id_ in BARRIERS
     }
     has = {each.what for each in on}
     spill = 100 * pfd["permit"] * pfd["relief"] * 3 ** ("hot-work" in has) * ("turnaround" not in has)
@@ -92,7 +95,9 @@ def slot_on_paper(plan, start):
     work, rest = plan[0]._replace(start=start), plan[1:]
     hours = [on_paper([work, *rest], hour) for hour in range(HOURS)]
     judged = hours if work.what == "turnaround" else hours[start : start + work.length]
-    extra = sum(risk - on_paper(rest, hour)[0] for hour, (risk, _) in enumerate(hours) if 0 <= hour - start < work.length)
+    extra = sum(
+        risk - on_paper(rest, hour)[0] for hour, (risk, _) in enumerate(hours) if 0 <= hour - start < work.length
+    )
     return max(level for _, level in judged), round(extra, 8)
 
 
