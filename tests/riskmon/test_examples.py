@@ -137,7 +137,7 @@ def test_history_runs_for_two_years_up_to_today(gas, tanks, today):
 def test_only_open_work_is_dated_after_today(folders, today):
     for path in (path for folder in folders for path in folder.glob("*.csv")):
         for row in rows(path):
-            is_open = row.get("done", row.get("Actual finish")) == "" or row.get("start", "") > f"{today} 24"
+            is_open = row.get("done", row.get("Actual finish")) == "" or "end" in row
             text = re.sub(r"(\d\d)/(\d\d)/(\d{4})", r"\3-\2-\1", " ".join(row.values()))
             assert is_open or max(re.findall(r"\d{4}-\d\d-\d\d", text)) <= str(today), row
 

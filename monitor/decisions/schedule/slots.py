@@ -13,7 +13,7 @@ import numpy as np
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import Array, Ints
 from riskmon.monitor.common.errors import refusal
-from riskmon.monitor.decisions.schedule.bars import STOP, Bar
+from riskmon.monitor.decisions.schedule.bars import STOP, Bar, find_bars
 from riskmon.monitor.decisions.schedule.moves import ROUNDING, Move, movable, move, placing, shifted, throughout
 from riskmon.monitor.decisions.schedule.weeks import Schedule
 from riskmon.monitor.evidence.history import History
@@ -50,6 +50,8 @@ def _slots(weeks: Schedule, bar: Bar, first: float, last: float) -> tuple[Array,
     """The starts that are worth trying, in order, with the level and the extra risk of each."""
     results = weeks.results
     future = History(shifted(weeks.evidence, bar, 0), weeks.future.moment)
+    # An edit numbers the spells anew.
+    [bar] = (each for each in find_bars(future, results.moment) if (each.kind, each.row) == (bar.kind, bar.row))
     outage, _, piece_ends, _ = future.outage_pieces
     edges = np.unique([bar.start, bar.end, bar.stops_until or bar.end, *piece_ends[np.isin(outage, bar.spells)]])
     without = throughout(results, future, bar, None)

@@ -14,14 +14,14 @@ def test_the_schedules_screen_and_route_agree_and_store_nothing(company):
     company.monitors[0].cycle(company.clock)
     viewer = company.user("Viewer", plant="viewer")
     before, show = company.stored(), callbacks(viewer)["top"]
-    found = viewer.get(f"{SITE}/schedule?safest=B3").json
+    found = viewer.get(f"{SITE}/schedule?safest=B3&to=2025-02-20").json
     was, slot = found["move"]["before"], found["move"]["after"]
     assert (was["during"]["peak"], slot["during"]["peak"]) == approx((100, 10))
     assert (slot["bar"]["start"], len(was["clashes"]), slot["clashes"]) == ("2025-02-01T00:00:00+00:00", 1, [])
     key = was["bar"]["key"]
     for query, said in {
         "": "reaches intolerable on 30 Jan 2025, 08:00. 1 clash is planned.",
-        f"safest={key}": "safest slot in this window starts on 1 Feb 2025. Even then, the status is action.",
+        f"safest={key}&to=2025-02-20": "safest slot in this window starts on 1 Feb 2025. Even then, the status is action.",
         f"move={key}&day=2025-04-02": "2 Apr 2025, 20:00",
         f"move={key}&day=2025-01-02": "has passed",
         f"move={key}&time=25:00": "is not a date",
