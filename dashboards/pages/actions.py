@@ -54,7 +54,9 @@ def _headline(view: View, still: Sequence[Action]) -> str:
 def _stuck(view: View, still: Sequence[Action]) -> Child:
     orders = work_orders(view.snapshot, [each.work_order for each in still])
     stuck = ((each, order) for each in still if (order := orders.get(each.work_order)) and order.state != OPEN)
-    told = [f"Action {each.id} will not close by itself. {order.told}" for each, order in stuck if order.state != DONE]
+    told = [
+        f"Action {e.id} ({e.title}) will not close by itself. {order.told}" for e, order in stuck if order.state != DONE
+    ]
     return html.Div([html.P(each) for each in told], className="banner") if told else None
 
 
