@@ -5,7 +5,7 @@ from dash import html
 
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, badge, card, quiet, switch
-from riskmon.dashboards.pages.schedule.drawing import bar_link, bars_table, risk_chart, status_strip, when
+from riskmon.dashboards.pages.schedule.drawing import bar_link, bars_table, ending, risk_chart, status_strip, when
 from riskmon.dashboards.pages.schedule.moving import moving_card
 from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.view import View
@@ -73,7 +73,7 @@ def _headline(view: View, weeks: Schedule) -> str:
 def _clashes(view: View, weeks: Schedule) -> Child:
     rows = pd.DataFrame(
         {"first": each.first.name, "second": each.second.name, "own": each, "at": each.start}
-        | {"start": when(view, each.start), "end": when(view, each.end), "status": each.worst.status}
+        | {"start": when(view, each.start), "end": ending(view, each.end), "status": each.worst.status}
         | {"peak": each.worst.peak / view.results.model.baseline, "rank": LEVELS.index(each.worst.status)}
         for each in weeks.clashes
     )

@@ -26,7 +26,11 @@ _TICKS = 6
 
 
 def when(view: View, instant: float) -> str:
-    return wording.instant(view.results.calendar.local(instant)) if math.isfinite(instant) else "no end"
+    return wording.instant(view.results.calendar.local(instant))
+
+
+def ending(view: View, instant: float) -> str:
+    return wording.ending(view.results.calendar.local(instant)) if math.isfinite(instant) else "no end"
 
 
 def bar_link(view: View, bar: Bar) -> Child:
@@ -43,7 +47,7 @@ def risk_chart(view: View, weeks: Schedule, moved: Move | None) -> Child:
         drawn = {"As it is planned": moved.before.weeks, "With the move": weeks}
     traces = [_steps(view, each, name, faint=each is not weeks) for name, each in drawn.items()]
     multiples = np.concatenate([trace["y"] for trace in traces])
-    layout = limit_layout(results, multiples, 1)
+    layout = limit_layout(results, multiples, 0.8)
     layout["yaxis"] |= {"automargin": False}
     today = results.day.toordinal()
     days = range(today + 1, weeks.last_day, math.ceil((weeks.last_day - today) / _TICKS))
@@ -89,7 +93,7 @@ def bars_table(view: View, weeks: Schedule, moved: Move | None) -> Child:
     chosen = moved.after.bar.key if moved else ""
     rows = pd.DataFrame(
         {"bar": bar, "name": bar.name, "sort": bar.sort, "id": bar.id, "reason": bar.reason, "at": bar.start}
-        | {"start": when(view, bar.start), "end": when(view, bar.end), "terms": _terms(view, bar)}
+        | {"start": when(view, bar.start), "end": ending(view, bar.end), "terms": _terms(view, bar)}
         | {"clashes": len(clashing.get(bar.key, ()))}
         for bar in sorted(weeks.bars, key=lambda bar: bar.key != chosen)
     )
@@ -120,9 +124,9 @@ def _bar(view: View, weeks: Schedule, bar: Bar, clashes: list[tuple[float, float
     ]
     spans += [_span(weeks, *each, "clash", "Clash") for each in clashes[:20]]
     if bar.expires and weeks.results.moment < bar.expires <= weeks.end:
-        spans.append(_span(weeks, bar.expires, bar.expires, "expiry", f"Expires {when(view, bar.expires)}"))
-    until = f"to {when(view, bar.end)}" if math.isfinite(bar.end) else "with no end"
-    told = [f"{sentence(_SORTS.get(bar.sort, bar.sort))} from {when(view, bar.start)} {until}", bar.reason]
+        spans.append(_span(weeks, bar.expires, bar.expires, "expiry", f"Expires {ending(view, bar.expires)}"))
+    until = f"to {ending(view, bar.end)}" if math.isfinite(bar.end) else "with no end"
+    told = [f"{sentence(_SORTS.get(bar.sort, bar.sort))} from {when(view, bar.start)} {until}", sentence(bar.reason).rstrip(".")]
     title = [
         html.Strong(bar.name if was else bar_link(view, bar)),
         badge("plain", "Chosen" if was.start == bar.start else "Moved") if was else None,
@@ -136,15 +140,15 @@ def _terms(view: View, bar: Bar) -> str:
     if bar.stops_until is not None and bar.stops_until < bar.end:
         if bar.stops_until == bar.start:
             return "It lacks an approver or an end, so nothing counts as stopped"
-        return f"It counts as a stop only until {when(view, bar.stops_until)}"
+        return f"It counts as a stop only until {ending(view, bar.stops_until)}"
     if not bar.covers:
         return ""
     last = max(bar.covers, key=lambda cover: cover.expires)
     if last.expires <= view.results.moment:
-        return f"Its permission expired on {when(view, last.expires)}"
+        return f"Its permission expired on {ending(view, last.expires)}"
     under = f", under the measure {last.measure}" if last.measure else ""
     early = ". That expires before it ends" * (last.expires < bar.end)
-    return f"Approved by {last.approver} until {when(view, last.expires)}{under}{early}"
+    return f"Approved by {last.approver} until {ending(view, last.expires)}{under}{early}"
 
 
 def _span(weeks: Schedule, start: float, end: float, class_name: str, title: str) -> Child:

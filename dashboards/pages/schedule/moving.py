@@ -5,7 +5,7 @@ from dash import html
 from riskmon.dashboards.components.controls import later_field
 from riskmon.dashboards.components.forms import problems
 from riskmon.dashboards.components.widgets import Child, badge, card, link, plain_table, quiet, switch, working
-from riskmon.dashboards.pages.schedule.drawing import NO_MOVE, when
+from riskmon.dashboards.pages.schedule.drawing import NO_MOVE, ending, when
 from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
@@ -76,7 +76,7 @@ def _outcome(view: View, moved: Move, *, searching: bool) -> list[Child]:
     baseline = view.results.model.baseline
     rows: dict[str, list[Child]] = {
         "Starts": [when(view, each.bar.start) for each in placings],
-        "Ends": [when(view, each.bar.end) for each in placings],
+        "Ends": [ending(view, each.bar.end) for each in placings],
         "Peak while it lasts": [wording.multiple(each.during.peak, baseline) for each in placings],
         "Worst status while it lasts": [_status(each.during) for each in placings],
         "Extra risk, in days at baseline": [wording.figure(each.extra_days) for each in placings],
