@@ -126,7 +126,10 @@ def _bar(view: View, weeks: Schedule, bar: Bar, clashes: list[tuple[float, float
     if bar.expires and weeks.results.moment < bar.expires <= weeks.end:
         spans.append(_span(weeks, bar.expires, bar.expires, "expiry", f"Expires {ending(view, bar.expires)}"))
     until = f"to {ending(view, bar.end)}" if math.isfinite(bar.end) else "with no end"
-    told = [f"{sentence(_SORTS.get(bar.sort, bar.sort))} from {when(view, bar.start)} {until}", sentence(bar.reason).rstrip(".")]
+    told = [
+        f"{sentence(_SORTS.get(bar.sort, bar.sort))} from {when(view, bar.start)} {until}",
+        sentence(bar.reason).rstrip("."),
+    ]
     title = [
         html.Strong(bar.name if was else bar_link(view, bar)),
         badge("plain", "Chosen" if was.start == bar.start else "Moved") if was else None,

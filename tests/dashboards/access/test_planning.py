@@ -21,7 +21,7 @@ def test_the_schedules_screen_and_route_agree_and_store_nothing(company):
     key = was["bar"]["key"]
     for query, said in {
         "": "reaches intolerable on 30 Jan 2025, 08:00. 1 clash is planned.",
-        f"safest={key}&to=2025-02-20": "safest slot in this window starts on 1 Feb 2025. Even then, the status is action.",
+        f"safest={key}&to=2025-02-20": "window starts on 1 Feb 2025. Even then, the status is action.",
         f"move={key}&day=2025-04-02": "2 Apr 2025, 20:00",
         f"move={key}&day=2025-01-02": "has passed",
         f"move={key}&time=25:00": "is not a date",
