@@ -9,11 +9,16 @@ import pandas as pd
 import pytest
 
 from riskmon.examples import gas_plant, tank_farm, write_examples
+from riskmon.examples.week import seed
 from riskmon.monitor.common.shipped import CONFIG
+from riskmon.monitor.decisions.schedule.weeks import schedule
 from riskmon.monitor.ingest.folder import load_model
 from riskmon.monitor.ingest.sources import read_feeds
 from riskmon.monitor.results.snapshot import take_snapshot
+from riskmon.monitor.service.cycle import monitors_for
 from riskmon.monitor.site.schema import EVENT_MODELS
+from riskmon.monitor.store.actions import read_actions
+from tests.plant import instant
 
 SHARES = [19.2, 14.9, 13.2, 11.6, 10.6, 6.3, 1.5, 2.5, 2.5, 2.3, 2.3, 1.2, 0.4, 3.7, 1.1, 0.2, 0.1, 5.2]
 TABLE_2 = [
@@ -132,7 +137,7 @@ def test_history_runs_for_two_years_up_to_today(gas, tanks, today):
 def test_only_open_work_is_dated_after_today(folders, today):
     for path in (path for folder in folders for path in folder.glob("*.csv")):
         for row in rows(path):
-            is_open = row.get("done", row.get("Actual finish")) == ""
+            is_open = row.get("done", row.get("Actual finish")) == "" or "end" in row
             text = re.sub(r"(\d\d)/(\d\d)/(\d{4})", r"\3-\2-\1", " ".join(row.values()))
             assert is_open or max(re.findall(r"\d{4}-\d\d-\d\d", text)) <= str(today), row
 
@@ -206,3 +211,20 @@ def test_the_i_risk_plants_are_normal_today_after_one_alarm_each_and_every_row_c
         assert site.results.now.status == "normal"
         assert [change.after for change in site.results.status_changes if not change.bowtie] == ["alarm", "normal"]
         assert not any(counts.rejected or len(counts.unmapped) for counts in site.counts)
+
+
+def test_the_demo_has_one_clash_and_an_action_in_each_state(tmp_path, store):
+    now = instant("2027-05-04 12:00")
+    [monitor] = monitors_for(store, write_examples(tmp_path, date(2027, 5, 4))[:1])
+    monitor.cycle(lambda: now)
+    seed([monitor], now)
+    results = monitor.snapshot.results
+    assert [(each.first.reason, each.worst.status) for each in schedule(results).clashes] == [
+        ("Rectifier replaced", "action")
+    ]
+    with store.reading() as connection:
+        assert [each.state(results.day) for each in read_actions(connection, "gas-plant")] == [
+            "overdue",
+            "open",
+            "done",
+        ]
