@@ -20,6 +20,8 @@ id: ammonia-storage
 name: Ammonia storage (illustrative)
 timezone: Europe/Athens
 currency: EUR
+region: Continental Europe
+work_hours: 180000 /y
 start: 2026-01-01
 limits: {alarm: 2x, action: 5x, intolerable: 10x}
 
@@ -34,8 +36,8 @@ management:
 barriers:
   refrigeration: {name: Standby refrigeration, gate: no-standby, cost: 50000, group: maintenance, audit_every: 1 y}
   flare: {name: Flare, gate: no-flare, cost: 20000, group: operations, audit_every: 1 y}
-  safety-valves: {name: Pressure safety valves, gate: no-relief, cost: 10000, group: inspection, audit_every: 1 y}
-  loading-trip: {name: Loading trip, gate: loading-continues, cost: 18000, group: maintenance, audit_every: 1 y}
+  safety-valves: {name: Pressure safety valves, type: relief valve, gate: no-relief, cost: 10000, group: inspection, audit_every: 1 y}
+  loading-trip: {name: Loading trip, type: trip, gate: loading-continues, cost: 18000, group: maintenance, audit_every: 1 y}
   low-pressure-trip:
     {name: Low-pressure trip, gate: suction-continues, cost: 12000, group: maintenance, audit_every: 1 y}
   vacuum-breakers:
@@ -50,7 +52,7 @@ barriers:
   ship-checklist: {name: Ship and shore checklist, rrf: 20, cost: 4000, group: operations, audit_every: 1 y}
   arm-release: {name: Loading arm release, rrf: 50, cost: 30000, group: maintenance, audit_every: 1 y, tags: [SS-102]}
   isolation: {name: Emergency isolation, gate: not-isolated, cost: 25000, group: maintenance, audit_every: 1 y}
-  line-relief: {name: Transfer line relief, rrf: 100, cost: 5000, group: inspection, audit_every: 2 y, tags: [TRV-01]}
+  line-relief: {name: Transfer line relief, type: relief valve, rrf: 100, cost: 5000, group: inspection, audit_every: 2 y, tags: [TRV-01]}
   pipe-inspection: {name: Pipework inspection, rrf: 10, cost: 15000, group: inspection, parameter: T, audit_every: 1 y}
   permit: {name: Permit to work, rrf: 10, cost: 10000, group: operations, audit_every: 1 y}
 

@@ -13,6 +13,8 @@ id: chlorine-loading
 name: Chlorine loading (illustrative)
 timezone: Europe/London
 currency: GBP
+region: United Kingdom
+work_hours: 150000 /y
 start: 2026-01-01
 limits: {alarm: 2x, action: 5x, intolerable: 10x}
 
@@ -24,7 +26,7 @@ management:
     maintenance: {name: Maintenance}
 
 barriers:
-  relief: {name: Tank pressure relief, gate: relief-fails, cost: 12000, group: maintenance, audit_every: 1 y}
+  relief: {name: Tank pressure relief, type: relief valve, gate: relief-fails, cost: 12000, group: maintenance, audit_every: 1 y}
   isolation: {name: Hose isolation, gate: isolation-fails, cost: 25000, group: maintenance, audit_every: 1 y}
   immobiliser: {name: Tanker held in place, gate: tanker-free, cost: 8000, group: operations, audit_every: 1 y}
   connection-check: {name: Connection leak test, rrf: 100, cost: 3000, group: operations, audit_every: 1 y}
@@ -38,7 +40,7 @@ barriers:
     parameter: T
     audit_every: 1 y
     tags: [HOSE-01]
-  weighing: {name: Weighbridge cut-off, rrf: 100, cost: 9000, group: operations, audit_every: 1 y, tags: [WB-01]}
+  weighing: {name: Weighbridge cut-off, type: trip, rrf: 100, cost: 9000, group: operations, audit_every: 1 y, tags: [WB-01]}
 
 gates:
   relief-fails: {name: Pressure is not relieved, or: [relief-valve, relief-isolated]}

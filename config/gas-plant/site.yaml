@@ -13,6 +13,8 @@ id: gas-plant
 name: Onshore gas plant (illustrative)
 timezone: Europe/London
 currency: GBP
+region: United Kingdom
+work_hours: 420000 /y
 start: 2026-01-01  # Audits fall due from this day, so risk climbs for as long as the feeds stay empty.
 limits: {alarm: 2x, action: 5x, intolerable: 10x}
 
@@ -108,6 +110,7 @@ barriers:
     population: 10
   pipeline-trips:  # 13
     name: Pipeline alarms and trips
+    type: trip
     rrf: 25
     cost: 10000
     group: maintenance
@@ -118,6 +121,7 @@ barriers:
     population: 4
   relief-valves:  # 14
     name: Relief valves
+    type: relief valve
     rrf: 50
     cost: 10000
     group: maintenance
@@ -128,6 +132,7 @@ barriers:
     population: 24
   hipps:  # 15
     name: HIPPS and SIL-rated trips
+    type: trip
     rrf: 100
     cost: 10000
     group: maintenance
@@ -229,6 +234,7 @@ barriers:
     population: 20
   gas-detection:  # 52
     name: Gas detection
+    type: gas detection
     rrf: 2
     cost: 50000
     group: maintenance

@@ -18,6 +18,8 @@ id: lpg-scrubber
 name: LPG scrubber (illustrative)
 timezone: Europe/Amsterdam
 currency: EUR
+region: Continental Europe
+work_hours: 260000 /y
 start: 2026-01-01
 limits: {alarm: 2x, action: 5x, intolerable: 10x}
 
@@ -33,7 +35,7 @@ barriers:
   fire-suppression:  # SS 2
     {name: Fire suppression, gate: no-deluge, cost: 40000, group: refinery, audit_every: 1 y}
   safety-valves:  # SS 3
-    {name: Pressure safety valves, gate: no-relief, cost: 10000, group: refinery, audit_every: 1 y}
+    {name: Pressure safety valves, type: relief valve, gate: no-relief, cost: 10000, group: refinery, audit_every: 1 y}
   low-level-6654:  # SS 4
     {name: T6654 low-level protection, gate: low-fails-6654, cost: 12000, group: refinery, audit_every: 1 y}
   high-level-6654:  # SS 5

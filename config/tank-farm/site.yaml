@@ -6,6 +6,8 @@ id: tank-farm
 name: North tank farm (illustrative)
 timezone: Europe/London  # Days turn at local midnight, and times in the feeds are local.
 currency: GBP
+region: United Kingdom
+work_hours: 90000 /y
 start: 2026-01-01  # The trend's first day. Audits fall due from here, so risk climbs while the feeds stay empty.
 
 # Limits on operating risk. `2x` is twice the baseline, which is the risk with everything as written in this file.
@@ -44,6 +46,7 @@ barriers:
     audit_every: 1 y  # An audit of this barrier counts for every event under its gate.
   level-trip:
     name: High-level trip
+    type: trip
     gate: trip-fails
     cost: 20000
     group: maintenance
@@ -69,6 +72,7 @@ barriers:
     audit_every: 2 y
   thermal-relief:
     name: Thermal relief valves
+    type: relief valve
     rrf: 50
     cost: 6000
     group: maintenance
@@ -116,6 +120,7 @@ barriers:
     population: 4
   vapour-detection:
     name: Bund vapour detection
+    type: gas detection
     gate: detection-fails
     cost: 12000
     group: maintenance

@@ -10,6 +10,7 @@ from werkzeug import exceptions
 
 from riskmon.dashboards.access.gate import as_json, visible
 from riskmon.dashboards.api.asking import Sites
+from riskmon.dashboards.api.fleet import add_fleet
 from riskmon.dashboards.api.push import METHODS, NO_SUCH_ADDRESS, add_push
 from riskmon.dashboards.api.questions import add_questions
 from riskmon.dashboards.api.reading import add_reading
@@ -25,6 +26,7 @@ def add_api(
     api = flask.Blueprint("api", __name__, url_prefix="/api")
     add_push(api, every_monitor, clock)
     sites = Sites(visible(every_monitor), store, clock)
+    add_fleet(api, sites)
     add_reading(api, sites)
     add_questions(api, sites)
 

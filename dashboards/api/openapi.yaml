@@ -17,9 +17,50 @@ paths:
   /api/v1/sites:
     get:
       operationId: listSites
-      summary: The status of every site at which the caller has a role
+      summary: The status of every site at which the caller has a role, the worst first, and of their regions
+      parameters:
+        - &region {name: region, in: query, description: "Only the sites of this region. `No region` gives those with none", schema: {type: string}}
+        - &skip {name: offset, in: query, description: How many sites to skip, schema: {type: integer, minimum: 0, default: 0}}
+        - {name: limit, in: query, description: "The most sites to list. Left out, it is all", schema: {type: integer, minimum: 1}}
       responses:
         "200": {description: The sites, content: {application/json: {schema: {$ref: "#/components/schemas/Fleet"}}}}
+        default: *error
+  /api/v1/barrier-types:
+    get:
+      operationId: barrierTypes
+      summary: The failures of each `type` of barrier, pooled over the caller's sites and at each, the worst first
+      parameters: [*region, {name: type, in: query, description: Only this type, schema: {type: string}}]
+      responses:
+        "200": {description: The types, content: {application/json: {schema: {$ref: "#/components/schemas/BarrierTypes"}}}}
+        default: *error
+  /api/v1/kpis:
+    get:
+      operationId: kpis
+      summary: The indicators of the caller's sites, as `riskmon kpis --json`. Give `from` and `to`, or `month`
+      parameters:
+        - &first {name: from, in: query, description: The period's first day, schema: {type: string, format: date}}
+        - &last {name: to, in: query, description: Its last day, schema: {type: string, format: date}}
+        - &month {name: month, in: query, schema: {type: string}, example: "2025-01"}
+        - &only {name: site, in: query, description: Only the site with this `id`, schema: {type: string}}
+        - *region
+        - *skip
+        - {name: limit, in: query, description: The most sites to list, schema: {type: integer, minimum: 1, default: 100}}
+      responses:
+        "200": {description: The indicators, content: {application/json: {schema: {$ref: "#/components/schemas/Kpis"}}}}
+        default: *error
+  /api/v1/kpis.html:
+    get:
+      operationId: kpiReport
+      summary: The report of those indicators, as one page
+      parameters: &kpis [*first, *last, *month, *only, *region]
+      responses: {"200": {description: The report, content: {text/html: {}}}, default: *error}
+  /api/v1/kpis.xlsx:
+    get:
+      operationId: kpiWorkbook
+      summary: The same, as a workbook with every row
+      parameters: *kpis
+      responses:
+        "200": {description: The report, content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}}
         default: *error
   /api/v1/sites/{site}:
     parameters: &site [{$ref: "#/components/parameters/site"}]
@@ -235,18 +276,28 @@ components:
         baseline: {type: number, description: Operating risk of the model as written}
     Fleet:
       type: object
-      required: [sites, not_monitored]
+      required: [total, sites, regions, not_monitored]
       properties:
+        total: &total {type: integer, description: "How many sites were chosen, of which `sites` may be one page"}
+        regions:
+          type: array
+          items:
+            type: object
+            required: [name, sites, worst_status, statuses, highest_times_baseline, scenarios_with_target, scenarios_over_target, doubtful]
+            properties:
+              statuses: {type: object, description: How many sites have each as their worst status}
+              doubtful: {type: integer, description: "How many sites are doubtful, or show the study only"}
         sites:
           type: array
           items:
             allOf: &standing [{$ref: "#/components/schemas/Standing"}]
-            required: [name, region, updated_at]
+            required: [name, region, updated_at, times_baseline, scenarios_with_target, scenarios_over_target, design_gaps]
             properties:
+              design_gaps: {type: integer, description: The scenarios over target that are so even as designed}
               name: *text
               region: &words {type: [string, "null"]}
               updated_at: &instant {type: string, format: date-time}
-        not_monitored:
+        not_monitored: &unmonitored
           description: Sites with no model that can be used. Only a role at every site shows them
           type: array
           items: {type: object, required: [folder, errors], properties: {folder: *text, errors: *texts}}
@@ -329,6 +380,54 @@ components:
                demand_factor: *number, demand_window_days: *count, items_never_seen: *count,
                repeat_failures: {type: object, additionalProperties: *count}, test_every_days: *maybe,
                restoring_test_every_days: *maybe}
+    PooledRecord:
+      type: object
+      required: [trials, failures, expected_failures, factor, chance_study_wrong, window_days, bad]
+      properties:
+        {trials: *count, failures: *count, expected_failures: *number, factor: *number, chance_study_wrong: *number,
+         window_days: *count, bad: {type: boolean, description: The study is more likely wrong than right}}
+    BarrierTypes:
+      type: object
+      required: [types, not_monitored]
+      properties:
+        not_monitored: *unmonitored
+        types:
+          type: array
+          items:
+            allOf: &pooled [{$ref: "#/components/schemas/PooledRecord"}]
+            required: [type, only_when_pooled, finding, sites]
+            properties:
+              only_when_pooled: {type: boolean, description: "It is bad, though no one site's record is yet"}
+              sites: {type: array, items: {allOf: *pooled, required: [site, barriers, doubtful]}}
+    BarrierKpis:
+      type: object
+      required: [on_time, failed, demands, hours_out]
+      properties:
+        on_time: {type: [number, "null"], description: "`tests_on_time` over `tests_due`. Null if none was due"}
+        failed: {type: [number, "null"], description: "`tests_failed` over `tests_done`. Null if none was done"}
+        demands: {type: integer, description: Failed and spurious ones included}
+        hours_out: *number
+    SiteKpis:
+      allOf: [&barrierkpis {$ref: "#/components/schemas/BarrierKpis"}]
+      required: [incidents, incident_rates, work_hours, risk_used, hours_watched]
+      properties:
+        incidents: {type: object, description: By tier, additionalProperties: *count}
+        incident_rates: {type: object, description: "By tier, per 200,000 work hours", additionalProperties: *maybe}
+        risk_used: {type: [number, "null"], description: The mean over time of the multiple of the baseline}
+        months: {type: array, items: {allOf: [&sitekpis {$ref: "#/components/schemas/SiteKpis"}], required: [from, to]}}
+        gaps: {type: object, description: "By indicator, what is missing behind it", additionalProperties: *texts}
+    Kpis:
+      type: object
+      required: [from, to, total, fleet, sites]
+      properties:
+        total: *total
+        fleet: {allOf: [*sitekpis], required: [months, gaps]}
+        sites:
+          type: object
+          additionalProperties:
+            allOf: [*sitekpis, {$ref: "#/components/schemas/Doubts"}]
+            required: [name, region, barriers, months, gaps]
+            properties: {barriers: {type: object, additionalProperties: *barrierkpis}}
     Trend:
       allOf: *ofsite
       required: [baseline, limits, days]

@@ -9,7 +9,6 @@ from werkzeug import exceptions
 from riskmon.dashboards.access.gate import caller
 from riskmon.dashboards.api.asking import Sites, only, whole_number
 from riskmon.monitor.alerts.listing import alerts_document
-from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import suggestion
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.results.snapshot import Snapshot
@@ -34,23 +33,6 @@ _BARRIER_KEYS += ["risk_as_designed", "risk_if_failed"]
 def add_reading(api: flask.Blueprint, sites: Sites) -> None:
     def answer(snapshot: Snapshot, **content: object) -> dict[str, Any]:
         return sites.answer(snapshot.results.site.id, _document(snapshot, content))
-
-    @api.get("/v1/sites")
-    def fleet() -> dict[str, Any]:
-        only()
-        pairs = [(monitor, monitor.snapshot) for monitor in sites.monitors]
-        return {
-            "sites": [
-                sites.answer_for(monitor, snapshot, _document(snapshot, _standing(snapshot)))
-                for monitor, snapshot in pairs
-                if snapshot
-            ],
-            "not_monitored": [
-                {"folder": monitor.folder.name, "errors": monitor.site_file_errors or [monitor.failure]}
-                for monitor, snapshot in pairs
-                if not snapshot
-            ],
-        }
 
     @api.get("/v1/sites/<site_id>")
     def evaluate(site_id: str) -> dict[str, Any]:
@@ -118,21 +100,6 @@ def add_reading(api: flask.Blueprint, sites: Sites) -> None:
 
 def _document(snapshot: Snapshot, content: dict[str, Any]) -> dict[str, Any]:
     return {"site": snapshot.results.site.id, "on": str(snapshot.results.day), **content, **warning_keys(snapshot)}
-
-
-def _standing(snapshot: Snapshot) -> dict[str, Any]:
-    results = snapshot.results
-    return {
-        "name": results.site.name or results.site.id,
-        "operating_risk": results.risk,
-        "peak": results.peak,
-        "status": results.status,
-        "worst_status": results.worst_status,
-        "study_only": results.study_only,
-        "region": results.site.region or None,
-        "baseline": results.model.baseline,
-        "updated_at": wording.utc(snapshot.moment),
-    }
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -43,6 +43,11 @@ def day_field(view: View, key: str, day: date, label: str) -> Child:
     return _field(view, key, day.isoformat(), label, type="date", **limits)
 
 
+def date_field(view: View, key: str, day: date, label: str) -> Child:
+    """As `day_field`, for a day that need not lie within one site's trend."""
+    return _field(view, key, day.isoformat(), label, type="date")
+
+
 def number_field(view: View, key: str, default: object, label: str) -> Child:
     return _field(view, key, str(default), label, inputMode="numeric", className="number-field")
 

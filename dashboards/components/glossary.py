@@ -30,6 +30,9 @@ TERMS = {
         "Alarm once it is over its target and also twice as frequent as designed. Action and intolerable lie further "
         "out."
     ),
+    "over target": "Scenarios that are more frequent than their targets. A poor design also reads 1× its own baseline.",
+    "in doubt": "Sites whose data are doubtful, or that no evidence has reached. Their risk may be higher than shown.",
+    "pooled factor": "How many times the studies' figure these failures point to. It changes no site's risk.",
     "gap in the design": "Over 1× it misses its target with every barrier in order, so only a change of design helps.",
     "rbr": (
         "Risk benefit rating: ten times the risk removed by one step. A step restores a barrier that is out, or "

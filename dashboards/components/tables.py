@@ -25,6 +25,8 @@ class Column:
     symbol: str = ""  # the analyst's name, which follows the header and stands for it in an export
     order: str = ""  # the key to sort by, where the text would sort wrongly
     also: Mapping[str, Callable[[Row], str]] = field(default_factory=dict)  # what it shows besides, for exports
+    # Gives its cells, only for the rows that are shown or exported. It is then neither sorted nor searched.
+    slow: Callable[[Row], Mapping[str, object]] | None = None
 
 
 def cost_column(currency: str | None, style: str = "number") -> Column:
@@ -39,7 +41,7 @@ def cost_column(currency: str | None, style: str = "number") -> Column:
 def table(
     view: View, name: str, rows: pd.DataFrame, columns: Sequence[Column], *, empty: str = "", page_size: int = 15
 ) -> Child:
-    by_key = {column.key: column for column in columns}
+    by_key = {column.key: column for column in columns if not column.slow}
     order = view.query.get(f"{name}-sort", "")
     if rows.empty:
         return quiet(empty)
@@ -48,12 +50,15 @@ def table(
     wanted = view.query.get(f"{name}-find", "")
     search = search_field(view, f"{name}-find") if wanted or len(rows) > page_size else None
     rows = _matching(rows, list(by_key), wanted)
-    view.exports[name] = _exported(rows, columns)
+    if len(by_key) == len(columns):
+        view.exports[name] = _exported(rows, columns)
+    else:
+        view.files[f"{name}.csv"] = lambda: to_csv(_exported(_filled(rows, columns), columns))
     asked = view.query.get(f"{name}-page", "")
     last_page = max(len(rows) - 1, 0) // page_size + 1
     page = min(max(int(asked), 1), last_page) if asked.isdecimal() and len(asked) < 10 else 1
     first = (page - 1) * page_size
-    shown = rows.iloc[first : first + page_size].to_dict("records")
+    shown = _filled(rows.iloc[first : first + page_size], columns).to_dict("records")
 
     head = html.Tr([_header(view, name, column, order) for column in columns])
     body = [html.Tr([_cell(column, row) for column in columns]) for row in shown]
@@ -66,6 +71,15 @@ def table(
     foot.append(export_link(view, name))
     grid = html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className="scrolls")
     return html.Div([search, grid, html.Footer(foot)], className="table", id=f"table-{name}")
+
+
+def _filled(rows: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
+    """The rows, with the cells of their slow columns."""
+    for column in columns:
+        if column.slow:
+            cells = pd.DataFrame(list(map(column.slow, rows.to_dict("records"))) or {column.key: []}, rows.index)
+            rows = rows.join(cells)
+    return rows
 
 
 def _matching(rows: pd.DataFrame, keys: list[str], wanted: str) -> pd.DataFrame:
@@ -101,9 +115,8 @@ def _header(view: View, name: str, column: Column, order: str) -> html.Th:
     url = view.changed(**{f"{name}-sort": reverse if current else first_try, f"{name}-page": None})
     arrow = (" ↓" if order.startswith("-") else " ↑") if current else ""
     header = f"{column.header} ({column.symbol})" if column.symbol else column.header
-    return html.Th(
-        link([term(header, column.term) if column.term else header, arrow], url, "in-place"), className=column.style
-    )
+    words = [term(header, column.term) if column.term else header, arrow]
+    return html.Th(words if column.slow else link(words, url, "in-place"), className=column.style)
 
 
 def to_csv(rows: pd.DataFrame) -> bytes:

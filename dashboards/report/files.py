@@ -1,8 +1,9 @@
-"""The pack's files. Each ends with a checksum of itself, by which an untouched one is known and can be replaced."""
+"""A report's files. Each ends with a checksum of itself, by which an untouched one is known and can be replaced."""
 
 import hashlib
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from riskmon.dashboards.report.pack import Pack
@@ -18,17 +19,16 @@ def _seal(data: bytes) -> bytes:
 _SEAL_SIZE = len(_seal(b""))
 
 
-def _html(pack: Pack) -> bytes:
-    data = page(pack)
+def sealed(data: bytes, suffix: str) -> bytes:
+    if suffix == "xlsx":
+        data = data[:-2] + _SEAL_SIZE.to_bytes(2, "little")  # a zip file ends with the length of its comment
     return data + _seal(data)
 
 
-def _xlsx(pack: Pack) -> bytes:
-    data = workbook(pack)[:-2] + _SEAL_SIZE.to_bytes(2, "little")  # a zip file ends with the length of its comment
-    return data + _seal(data)
-
-
-FORMATS: dict[str, Callable[[Pack], bytes]] = {"html": _html, "xlsx": _xlsx}
+FORMATS: dict[str, Callable[[Pack], bytes]] = {
+    "html": lambda pack: sealed(page(pack), "html"),
+    "xlsx": lambda pack: sealed(workbook(pack), "xlsx"),
+}
 
 
 def file_name(pack: Pack, suffix: str) -> str:
@@ -37,17 +37,20 @@ def file_name(pack: Pack, suffix: str) -> str:
 
 
 def write_files(pack: Pack, folder: Path) -> dict[str, Path]:
-    """Write the pack's page and workbook.
-
-    Raises InputError, and writes neither, if someone's own file is in the way.
-    """
+    """Write the pack's page and workbook. Raises InputError."""
     paths = {suffix: folder / file_name(pack, suffix) for suffix in FORMATS}
+    write_sealed({paths[suffix]: partial(make, pack) for suffix, make in FORMATS.items()}, folder)
+    return paths
+
+
+def write_sealed(makers: dict[Path, Callable[[], bytes]], folder: Path) -> None:
+    """Write some files in a folder. Raises InputError, and writes none, if someone's own file is in the way."""
     try:
-        for path in paths.values():
+        for path in makers:
             if path.is_symlink() or (path.exists() and not _untouched(path)):
                 message = "riskmon did not write this, or it was edited since. Move it, or give another --out."
                 raise InputError(Problem(str(path), 0, message))
-        contents = {paths[suffix]: make(pack) for suffix, make in FORMATS.items()}
+        contents = {path: make() for path, make in makers.items()}
         folder.mkdir(parents=True, exist_ok=True)
         for path, data in contents.items():
             path.write_bytes(data)
@@ -55,7 +58,6 @@ def write_files(pack: Pack, folder: Path) -> dict[str, Path]:
         raise InputError(
             Problem(str(error.filename or folder), 0, f"it cannot be written: {error.strerror}.")
         ) from None
-    return paths
 
 
 def _untouched(path: Path) -> bool:

@@ -13,7 +13,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.decisions.why import amount
 from riskmon.monitor.results.warnings import warnings_of
 
-_TEMPLATES = jinja2.Environment(
+TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("riskmon.dashboards.report", "."),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
@@ -24,7 +24,7 @@ _TEMPLATES = jinja2.Environment(
 
 def page(pack: Pack) -> bytes:
     site = pack.results.site
-    text = _TEMPLATES.get_template("page.html").render(
+    text = TEMPLATES.get_template("page.html").render(
         name=site.name or site.id,
         day=wording.day(pack.results.day),
         since=wording.day(pack.since),

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 # `times` and `change` are multiples of the baseline.
-Kind = Literal["text", "date", "count", "figure", "percent", "money", "times", "change"]
+Kind = Literal["text", "date", "count", "figure", "percent", "money", "times", "change", "share", "hours"]
 
 
 class Field(NamedTuple):

@@ -12,6 +12,7 @@ from riskmon.dashboards.report.pack import Pack
 from riskmon.dashboards.report.section import Kind, Section
 from riskmon.dashboards.report.sections import STATUS, sections
 from riskmon.monitor.common import wording
+from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.results.warnings import warnings_of
 
 _NUMBER_FORMATS: dict[Kind, str] = {
@@ -20,6 +21,8 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "count": "#,##0",
     "figure": "General",
     "percent": "0%",
+    "share": "[<0.9995]0.0%;[<1]0.000%;0%",  # so that one missed test in thousands is not rounded away
+    "hours": "#,##0.00",
     "money": "#,##0",
     "times": '#,##0.000"×"',
     "change": '+#,##0.000"×";-#,##0.000"×";0',
@@ -29,11 +32,19 @@ _LINE_POINTS, _TALLEST = 15, 409
 
 
 def workbook(pack: Pack) -> bytes:
-    """The meeting pack as an XLSX file.
+    """The meeting pack as an XLSX file."""
+    site, found = pack.results.site, sections(pack)
+    lines = [("Meeting pack", f"{site.name or site.id}, {wording.day(pack.results.day)}")]
+    for section in found:
+        lines += [(section.title, line) for line in [*section.lead, section.key] if line]
+        if section.title == STATUS:
+            lines += [("Doubt" if each.serious else "Caveat", each.text) for each in warnings_of(pack.snapshot)]
+    return sheets(lines, found, site.currency)
 
-    The first sheet has all the sentences, so that each other is a plain table that sorts and filters.
-    """
-    site, found, buffer = pack.results.site, sections(pack), io.BytesIO()
+
+def sheets(lines: Sequence[tuple[str, str]], found: Sequence[Section], currency: str = "") -> bytes:
+    """An XLSX file whose first sheet has all the sentences, so that each other is a table that sorts and filters."""
+    buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         wrapped = {"valign": "top", "text_wrap": True}
         styles: dict[str, Any] = {
@@ -45,18 +56,13 @@ def workbook(pack: Pack) -> bytes:
         summary = _sheet(book, "Summary")
         summary.set_column(0, 0, 26)
         summary.set_column(1, 1, _SUMMARY_WIDTH)
-        lines = [("Meeting pack", f"{site.name or site.id}, {wording.day(pack.results.day)}")]
-        for section in found:
-            lines += [(section.title, line) for line in [*section.lead, section.key] if line]
-            if section.title == STATUS:
-                lines += [("Doubt" if each.serious else "Caveat", each.text) for each in warnings_of(pack.snapshot)]
         for row, line in enumerate(lines):
             _fit(summary, row, line[1:], _SUMMARY_WIDTH)
             for column, text in enumerate(line):
                 _write(summary, row, column, text, "text", styles["text" if row else "header"])
         for section in found:
             if section.rows():
-                _table(_sheet(book, section.title), section, styles, site.currency)
+                _table(_sheet(book, section.title), section, styles, currency)
     return buffer.getvalue()
 
 
@@ -71,7 +77,8 @@ def _sheet(book: Any, name: str) -> Any:
 
 
 def _table(sheet: Any, section: Section, styles: dict[str, Any], currency: str) -> None:
-    rows = section.rows()
+    if len(rows := section.rows()) >= sheet.xls_rowmax:
+        raise refusal(f"{section.title} has more rows than a sheet can hold. Choose fewer sites, or a shorter period.")
     for column, field in enumerate(section.fields):
         header = f"{field.header} ({currency})" if field.kind == "money" and currency else field.header
         longest = max(len(str(row[column])) for row in rows) if field.kind == "text" else 11

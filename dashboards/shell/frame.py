@@ -74,7 +74,10 @@ def delivery_banner(view: View) -> Child:
         if (site := snapshot.results.site if snapshot else None)
         for warning in monitor.delivery_warnings(view.now)
     ]
-    return html.Div([html.Strong("Some alerts may not arrive."), html.Ul(found)], className="banner") if found else None
+    first, rest = found[:_WARNINGS_SHOWN], found[_WARNINGS_SHOWN:]
+    more = html.Details([html.Summary(f"{len(rest):,} more"), html.Ul(rest)]) if rest else None
+    lead = html.Strong("Some alerts may not arrive.")
+    return html.Div([lead, html.Ul(first), more], className="banner") if found else None
 
 
 def freshness(view: View) -> str:

@@ -67,10 +67,10 @@ class Trials:
     def failed_parts(self) -> Ints:
         return distinct(self._evidence.part_of_subject[self.rows[FAILURE].subject])
 
-    def tally(self, parts: Ints, days: Ints, since: int = 0) -> Tally:
+    def tally(self, parts: Ints, days: Ints, since: int = 0, windows: Ints | None = None) -> Tally:
         """Trials by verdict, from the day `since` on. Once a part is renewed, its earlier ones are forgotten."""
-        renewed = self._evidence.structure.renewed[parts, None]
-        first = np.maximum(days - self.windows[:, None, None] + 1, np.where(renewed <= days, renewed, 0).clip(since))
+        renewed, windows = self._evidence.structure.renewed[parts, None], self.windows if windows is None else windows
+        first = np.maximum(days - windows[:, None, None] + 1, np.where(renewed <= days, renewed, 0).clip(since))
         return Tally(parts, np.array([_between(keys, parts, first, days) for keys in self._keys]))
 
     @cached_property

@@ -18,7 +18,7 @@ from riskmon.monitor.site.included import SiteFiles
 Edit = tuple[Path, Any, Any]
 
 _WORDS = ("name", "description", "source", "owner", "type", "category", "cost", "error_factor")
-_UNWEIGHED = ("alerts", "currency", "region", "actions", "assumptions")
+_UNWEIGHED = ("alerts", "currency", "region", "work_hours", "actions", "assumptions")
 _PARTS = ("barriers", "events", "gates", "activities", FILES)
 _WHO_IS_TOLD = (["alerts"], ["alerts", "recipients"], ["alerts", "channels"])
 _MOST_TRIED = 24  # each takes a compile. Any more keys are judged together

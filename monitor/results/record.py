@@ -17,16 +17,18 @@ from riskmon.monitor.evidence.history import History
 from riskmon.monitor.evidence.trials import DEMAND_MET, FAILURE, TEST_PASSED
 from riskmon.monitor.risk.assessment import Assessment
 from riskmon.monitor.risk.formulas import record_factor
-from riskmon.monitor.risk.learning import demands_against_study, factors, failures_against_study
+from riskmon.monitor.risk.learning import demands_against_study, failures_against_study
 from riskmon.monitor.risk.model import Model
+from riskmon.monitor.site.defaults import Defaults
 from riskmon.monitor.site.units import DAYS_A_YEAR
 
 NOTABLE = 1.1  # a factor below this is within what chance gives, and is not named as a cause
 
 # From what chance that the study is wrong each phrase is used. These are our own judgement.
+_PROBABLY = 0.5
 _VERDICTS = (
     (0.95, "the study is almost certainly wrong"),
-    (0.5, "the study is probably wrong"),
+    (_PROBABLY, "the study is probably wrong"),
     (0.0, "the study may be wrong"),
 )
 
@@ -47,6 +49,11 @@ class Comparison:
         if self.factor < NOTABLE:
             return "it fits the study"
         return next(words for least, words in _VERDICTS if self.chance_wrong >= least)
+
+    @property
+    def is_bad(self) -> bool:
+        """Whether the study is more likely wrong than right."""
+        return self.factor >= NOTABLE and self.chance_wrong >= _PROBABLY
 
     @property
     def chance(self) -> str:
@@ -164,17 +171,21 @@ def compare_demands(model: Model, history: History, parts: Ints, day: int) -> di
 def _compared(
     model: Model, history: History, parts: Ints, seen: Ints, expected: Array, *, needs_expectation: bool = False
 ) -> dict[int, Comparison]:
-    defaults, windows = model.site.defaults, history.trials.windows
+    seen, expected = seen[..., 0], expected[..., 0]
     counted = np.where((expected > 0) | (not needs_expectation), seen, 0)
-    factor = factors(model, counted, expected)[..., 0]
-    window = len(windows) - 1 - factor[::-1].argmax(axis=0)  # among equals, the longest
-    chosen = window, np.arange(len(parts))
-    seen, counted, expected = (each[..., 0][chosen] for each in (seen, counted, expected))
-    wrong = np.where(
-        counted > 0, record_factor(counted, expected, defaults.record_prior, defaults.record_prior_slope)[1], 0
+    found = comparisons(model.site.defaults, history.trials.windows, seen, expected, counted)
+    return dict(zip(parts.tolist(), found, strict=True))
+
+
+def comparisons(defaults: Defaults, windows: Ints, seen: Ints, expected: Array, counted: Ints) -> list[Comparison]:
+    """Some records [window, record], each by its worst window. Only the `counted` among the `seen` tell against it."""
+    factor, wrong, any_seen = np.ones(seen.shape), np.zeros(seen.shape), counted > 0
+    factor[any_seen], wrong[any_seen] = record_factor(
+        counted[any_seen], expected[any_seen], defaults.record_prior, defaults.record_prior_slope
     )
-    columns = (each.tolist() for each in (seen, expected, factor[chosen], wrong, window, windows[window]))
-    return dict(zip(parts.tolist(), map(Comparison, *columns), strict=True))
+    window = len(windows) - 1 - factor[::-1].argmax(axis=0)  # among equals, the longest
+    columns = [each[window, np.arange(len(window))] for each in (seen, expected, factor, wrong)]
+    return list(map(Comparison, *(each.tolist() for each in (*columns, window, windows[window]))))
 
 
 def records(now: Assessment) -> dict[str, Record]:

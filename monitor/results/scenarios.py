@@ -27,6 +27,10 @@ class Scenario:
         """Whether it misses its target even with every barrier as designed."""
         return self.baseline > self.target * (1 + 1e-9)
 
+    @property
+    def over_target(self) -> bool:
+        return self.frequency > self.target * (1 + 1e-9)
+
     def gravity(self) -> tuple[int, float]:
         """A key that sorts the worst first."""
         return -LEVELS.index(self.status), -self.frequency / self.target

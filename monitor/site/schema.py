@@ -300,6 +300,7 @@ class Site(Named, Surrounded, Studied):
     tag_matching: Annotated[str, one_of("way to match tags", tuple(TAG_MATCHING))] = "exact"
     currency: str = ""
     region: Annotated[str, format_2] = ""
+    work_hours: Annotated[Frequency | None, format_2] = None  # a year, by staff and contractors
     start: Day
     limits: RiskLimits = RiskLimits.model_validate({"alarm": "2x", "action": "5x", "intolerable": "10x"})
     management: Management = Management()

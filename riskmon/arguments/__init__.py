@@ -5,6 +5,7 @@ from pathlib import Path
 
 from riskmon.arguments.access import add_access
 from riskmon.arguments.consequences import add_consequences
+from riskmon.arguments.kpis import add_kpis
 from riskmon.arguments.operations import add_cluster, add_operations
 from riskmon.arguments.shared import Commands, within
 from riskmon.arguments.studies import add_studies
@@ -53,6 +54,7 @@ def command_line() -> argparse.ArgumentParser:
     _add_plan(command("plan", "plan:plan", "choose what to fix with a budget", "site", "on", "store", "json"))
     _add_report(command("report", "report:report", "write the meeting pack, as HTML and XLSX", "site", "on", "json"))
     _add_quantify(command("quantify", "quantify:quantify", "solve an Open-PSA model exactly", "json"))
+    add_kpis(command)
     add_studies(command)
     add_consequences(command)
     return parser

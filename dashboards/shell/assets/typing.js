@@ -14,6 +14,7 @@ window.dash_clientside = { ...window.dash_clientside, riskmon: {
     const drawn = query.get(id.choose) ?? field?.dataset.default ?? id.default;
     if ((value ?? "") === drawn || !(value || field)) return no_update;  // a control also reports when it is drawn
     query.set(id.choose, value ?? "");
+    for (const key of [...query.keys()]) if (key.endsWith("-page")) query.delete(key);  // other rows start at their top
     return `${location.pathname}?${query}`;
   },
 

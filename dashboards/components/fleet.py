@@ -1,0 +1,83 @@
+"""What the screens and routes about many sites share: choosing the caller's sites, and moving between the screens."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+from dash import html
+
+from riskmon.dashboards.components.controls import menu
+from riskmon.dashboards.components.freshness import not_updated
+from riskmon.dashboards.components.widgets import Child, sentence, switch
+from riskmon.dashboards.shell.view import NotFoundError, View
+from riskmon.monitor.common.errors import InputError
+from riskmon.monitor.results.fleet.standing import grouped, named, region_of, standing_of
+from riskmon.monitor.results.kpis.periods import Period
+from riskmon.monitor.results.kpis.review import Review, SiteReview
+from riskmon.monitor.results.snapshot import Snapshot
+from riskmon.monitor.service.cycle import SiteMonitor
+
+Watched = tuple[SiteMonitor, Snapshot]
+
+_EVERY_REGION = "*"
+_SCREENS = (  # each with its path, and what it groups by
+    ("Sites", "/", ""),
+    ("Regions", "/", "region"),
+    ("Barrier types", "/", "type"),
+    ("Indicators", "/indicators", ""),
+)
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """Some of the caller's sites."""
+
+    sites: list[Watched]  # the worst first
+    broken: list[SiteMonitor]  # those with no model, and so no region. They could be in any
+    region: str  # a blank for all
+    regions: list[str]  # all that the caller has
+
+    def review(self, period: Period, now: float) -> Review:
+        """Raises InputError if the period has not begun."""
+        return Review([site_review(each, period, now) for each in self.sites], period, len(self.broken), self.region)
+
+
+def site_review(site: Watched, period: Period, now: float) -> SiteReview:
+    return SiteReview(site[1], period, [each.summary for each in not_updated(*site, now)])
+
+
+def choose(sites: Iterable[tuple[SiteMonitor, Snapshot | None]], region: str) -> Chosen:
+    """The sites of a region, or all. Raises InputError if none has it."""
+    sites = list(sites)
+    watched = [(monitor, snapshot) for monitor, snapshot in sites if snapshot]
+    by_region = grouped(watched, lambda site: region_of(site[1].results))
+    region = named(by_region, region, "region") if region not in ("", _EVERY_REGION) else ""
+    chosen = by_region[region] if region else watched
+    chosen.sort(key=lambda site: (standing_of(site[1].results).gravity, site[1].results.site.id))
+    broken = [monitor for monitor, snapshot in sites if not snapshot]
+    return Chosen(chosen, broken, region, sorted(by_region, key=str.casefold))
+
+
+def chosen_in(view: View) -> Chosen:
+    try:
+        return choose(view.sites, view.query.get("region", ""))
+    except InputError as error:
+        raise NotFoundError(sentence(str(error))) from None
+
+
+def fleet_url(path: str = "/", **query: str) -> str:
+    given = urlencode({key: value for key, value in query.items() if value})
+    return f"{path}?{given}" if given else path
+
+
+def fleet_controls(view: View, chosen: Chosen) -> Child:
+    """The fleet's screens, and the region that they are all about."""
+    here, has_regions = (view.path, view.query.get("by", "")), len(chosen.regions) > 1
+    tabs = [
+        (title, fleet_url(path, by=by, region=chosen.region), (path, by) == here)
+        for title, path, by in _SCREENS
+        if by != "region" or has_regions
+    ]
+    options = {_EVERY_REGION: "All regions"} | {name: name for name in chosen.regions}
+    regions = html.Div(menu("region", "Region", options, chosen.region or _EVERY_REGION), className="chooser")
+    return html.Div([switch(tabs), regions if has_regions else None], className="controls", id="fleet-controls")

@@ -1,0 +1,115 @@
+"""The indicators of a site, or of several together, for one period."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+from riskmon.monitor.common import wording
+from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.results.kpis.counting import Counting, moment_of
+from riskmon.monitor.results.kpis.figures import RISK_USED, Indicator, trouble
+from riskmon.monitor.results.kpis.gaps import Gaps, gaps_of
+from riskmon.monitor.results.kpis.periods import Period
+from riskmon.monitor.results.kpis.totals import Totals, added
+from riskmon.monitor.results.snapshot import Results, Snapshot
+
+_PERIODS_KEPT = 3
+
+# A fleet's screen asks for every site's totals. Those of a period that is over change only with the results.
+_KEPT: WeakKeyDictionary[Results, dict[tuple[Period, float, tuple[bool, ...]], list[Totals]]] = WeakKeyDictionary()
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Series:
+    """The totals of a period, and those of each month of its trend."""
+
+    totals: Totals
+    months: list[Totals]
+
+
+class SiteReview:
+    def __init__(self, snapshot: Snapshot, period: Period, doubts: Sequence[str] = (), *, stored: bool = True) -> None:
+        """`doubts` are those that only a server knows of. Evidence that is not `stored` has no earlier versions."""
+        self._stored = stored
+        self.snapshot, self.results, self.period, self.doubts = snapshot, snapshot.results, period, list(doubts)
+        self.id, self.name = self.results.site.id, self.results.site.name or self.results.site.id
+
+    @cached_property
+    def counting(self) -> Counting:
+        return Counting(self.snapshot)
+
+    @cached_property
+    def whole(self) -> Series:
+        until = min(moment_of(self.snapshot), self.results.calendar.start_of(self.period.last.toordinal() + 1))
+        key = self.period, until, tuple(bool(state.error) for state in self.snapshot.feeds)
+        if (found := _KEPT.get(self.results, {}).get(key)) is None:
+            [found] = self.counting.totals([self.period, *self.period.months], [self.counting.whole])
+            with _lock:
+                others = [each for each in _KEPT.get(self.results, {}).items() if each[0][0] != self.period]
+                _KEPT[self.results] = dict([*others[1 - _PERIODS_KEPT :], (key, found)])
+        return Series(found[0], found[1:])
+
+    @cached_property
+    def barriers(self) -> dict[str, Totals]:
+        """By id, those that most need a look first."""
+        found = self.counting.totals([self.period], range(self.counting.whole))
+        pairs = [(id_, totals) for id_, [totals] in zip(self.counting.barriers, found, strict=True)]
+        return dict(sorted(pairs, key=lambda pair: trouble(pair[1])))
+
+    def barrier(self, id_: str) -> Series:
+        [found] = self.counting.totals([self.period, *self.period.months], [self.counting.barriers.index(id_)])
+        return Series(found[0], found[1:])
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        found = gaps_of(self.snapshot, self.period, stored=self._stored)
+        return {key: self.doubts + texts for key, texts in found.items()}
+
+    @property
+    def every_gap(self) -> list[str]:
+        return list(dict.fromkeys(text for texts in self.gaps.values() for text in texts))
+
+
+class Review:
+    """One site or many. Counts are added up before any share is taken, so a small site weighs little in a share."""
+
+    def __init__(self, sites: Sequence[SiteReview], period: Period, left_out: int = 0, region: str = "") -> None:
+        """`left_out` counts the sites that are not monitored. Raises InputError if the period has not begun."""
+        if sites and all(period.first > each.results.day for each in sites):
+            raise refusal(f"the period has not begun: its first day is {wording.day(period.first)}.")
+        self.period, self.left_out, self.region = period, left_out, region
+        self.sites = sorted(sites, key=lambda each: (-(each.whole.totals.risk_used or 0), each.id))
+        months = [added(each.whole.months[k] for each in sites) for k in range(len(period.months))]
+        self.whole = Series(added(each.whole.totals for each in sites), months)
+        self.is_of_one_site = len(sites) == 1 and not left_out
+
+    @property
+    def title(self) -> str:
+        if self.is_of_one_site:
+            return self.sites[0].name
+        return f"{self.region or 'The fleet'} ({wording.count(len(self.sites), 'site')})"
+
+    @property
+    def when(self) -> str:
+        """The period, and whether it is still running."""
+        return self.period.name + ", so far" * any(each.results.day <= self.period.last for each in self.sites)
+
+    def detail(self, indicator: Indicator) -> str:
+        """A mean over sites would hide the worst of them, so that is named beside it."""
+        if indicator is not RISK_USED or len(self.sites) < 2 or self.whole.totals.risk_used is None:
+            return indicator.detail(self.whole.totals)
+        worst = self.sites[0]
+        return f"The mean over sites. The highest is {RISK_USED.shown(worst.whole.totals)}, at {worst.name}"
+
+    def gaps(self, key: str) -> list[str]:
+        """What is missing behind one figure: in full for one site, and otherwise at which sites."""
+        if self.is_of_one_site:
+            return self.sites[0].gaps[key]
+        lacking = [each.name for each in self.sites if each.gaps[key]]
+        where = f"{len(lacking):,} of {wording.count(len(self.sites), 'site')}"
+        found = [f"Evidence is missing or in doubt at {where}: {wording.some(lacking, 2)}."] * bool(lacking)
+        unwatched = f"{wording.count(self.left_out, 'site is', 'sites are')} not monitored, and left out."
+        return found + [unwatched] * bool(self.left_out)
