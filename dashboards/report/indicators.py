@@ -17,11 +17,12 @@ from riskmon.monitor.results.kpis.figures import (
     OF_A_BARRIER,
     OF_A_SITE,
     ON_TIME,
+    OVERDUE,
     Indicator,
     shown,
     trouble,
 )
-from riskmon.monitor.results.kpis.review import Review
+from riskmon.monitor.results.kpis.review import Review, SiteReview
 from riskmon.monitor.results.kpis.rows import SORTS, rows_behind
 from riskmon.monitor.results.kpis.totals import SUPPORTING, Totals
 
@@ -104,6 +105,8 @@ def _fields(totals: Sequence[Totals], printed: Sequence[Indicator]) -> list[Fiel
     others = [each for each in EVERY_INDICATOR if each not in printed] if printed is OF_A_SITE else []
     figures = [Field(i.title, [i.value(each) for each in totals], i.unit, i in printed) for i in (*printed, *others)]
     counts = {name.replace("_", " ").capitalize(): [getattr(each, name) for each in totals] for name in SUPPORTING}
+    del counts[OVERDUE.title]
+    counts["Tests done on time"] = counts.pop(ON_TIME.title)  # which is the share's header
     return figures + [Field(header, values, "count", printed=False) for header, values in counts.items()]
 
 
@@ -113,15 +116,26 @@ def _by_site(review: Review) -> list[Section]:
         Field("Site", [each.name for each in sites]),
         Field("Region", [each.results.site.region for each in sites], printed=False),
         *_fields([each.whole.totals for each in sites], OF_A_SITE),
-        Field("Missing or in doubt", [" ".join(each.every_gap).replace("`", "") for each in sites]),
+        Field("In doubt", [_in_doubt(each) for each in sites]),
+        Field("Why", [" ".join(each.every_gap).replace("`", "") for each in sites], printed=False),
     ]
     trend = [
         Field("Site", [each.name for each in sites for _ in months]),
         Field("Month", [month.first for _ in sites for month in months], "date"),
         *_fields([month for each in sites for month in each.whole.months], OF_A_SITE),
     ]
-    first = Section("Sites", [], fields, "The most risk used comes first.", _PRINTED_SITES)
+    first = Section(
+        "Sites",
+        [],
+        fields,
+        "The most risk used comes first. The workbook says why a figure is in doubt.",
+        _PRINTED_SITES,
+    )
     return [first, Section("Sites by month", [], trend, most=0)]
+
+
+def _in_doubt(site: SiteReview) -> str:
+    return ", ".join(key.replace("_", " ") for key, texts in site.gaps.items() if texts).capitalize()
 
 
 def _by_barrier(review: Review) -> Section:
@@ -131,9 +145,13 @@ def _by_barrier(review: Review) -> Section:
         Field("Site", [site.name for site, *_ in rows], printed=not review.is_of_one_site),
         Field("Barrier", [site.results.site.label(id_) for site, id_, _ in rows]),
         *_fields([totals for *_, totals in rows], OF_A_BARRIER),
-        Field("Tests", [ON_TIME.detail(totals) for *_, totals in rows]),
+        Field("About its tests", [_about_tests(totals) for *_, totals in rows]),
     ]
     return Section("Barriers", [], fields, "Those with failures, outages and missed tests come first.", _PRINTED_ROWS)
+
+
+def _about_tests(totals: Totals) -> str:
+    return "; ".join(filter(None, [ON_TIME.detail(totals), OVERDUE.detail(totals)]))
 
 
 def _rows(review: Review, sort: str) -> Section:

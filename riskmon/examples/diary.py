@@ -31,6 +31,11 @@ def numbered(prefix: str, count: int, first: int = 1) -> list[str]:
     return [f"{prefix}-{number:02}" for number in range(first, first + count)]
 
 
+def stuck_valves(found: Mapping[str, int]) -> list[Job]:
+    """Relief valves that were stuck on these days, and freed: too few to tell at one site, but not in the fleet."""
+    return [Job(tag, ago, ago, "repaired") for tag, ago in found.items()]
+
+
 class Diary:
     """The feed rows of one site."""
 

@@ -6,7 +6,7 @@ is cut and risk creeps up. Later a trip is bypassed for a night. Today the plant
 
 from dataclasses import replace
 
-from riskmon.examples.diary import FIRST_DAY, Diary, Job, Scores, numbered
+from riskmon.examples.diary import FIRST_DAY, Diary, Job, Scores, numbered, stuck_valves
 
 # Days before today.
 STAFF_LEAVE = 580
@@ -100,7 +100,7 @@ def _inspections(diary: Diary) -> None:
         for prefix in (pattern.removesuffix("-*") for pattern in barrier.tags):
             planned = diary.routine(numbered(prefix, barrier.population), _INTERVALS[prefix])
             jobs += planned if prefix in _NEVER_PUT_OFF else (_under_the_cut(diary, job) for job in planned)
-    for job in jobs:
+    for job in [*jobs, *stuck_valves({"PSV-08": 118, "PSV-03": 96, "PSV-10": 52, "PSV-05": 24})]:
         diary.inspection(job)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from riskmon.examples.diary import FIRST_DAY, Diary, Job, Scores, numbered
+from riskmon.examples.diary import FIRST_DAY, Diary, Job, Scores, numbered, stuck_valves
 from riskmon.monitor.site.schema import Tested
 
 # Outputs y8 whose qualities come nearest to the report's Table 3.3, by bounded least squares.
@@ -44,6 +44,7 @@ def lpg_scrubber(diary: Diary) -> None:
     _inspect(
         diary, [job for event in diary.site.events.values() if event.tags for job in diary.routine(event.tags, 330)]
     )
+    diary.incident(150, 2, "Flange leak on a caustic line", cause="procedures")
     diary.impairment("PSV-B", "Safety valve away for overhaul", (VALVE_AWAY, "07:30"), (VALVE_AWAY - 2, "15:00"))
 
 
@@ -60,6 +61,7 @@ def ammonia_storage(diary: Diary) -> None:
     dues = range(LINE_INSPECTION_DUE, (diary.today - wall.installed).days, int(wall.inspect_every))
     line = [Job("LINE-01", due, None if due == LINE_INSPECTION_DUE else due) for due in dues]
     _inspect(diary, [*_proof_tests(diary), *diary.routine([*numbered("VB", 2), "SS-102", "TRV-01"], 365), *line])
+    _inspect(diary, stuck_valves({"TRV-01": 140}))
     diary.incident(415, 3, "Standby compressor waited a week for a seal", cause="spares", group="maintenance")
     diary.impairment("GC-102", "Waiting for a shaft seal", (415, "10:00"), (408, "14:00"))
 

@@ -6,7 +6,7 @@ shows it. Then the trip valve's proof test is missed and the vapour detectors go
 
 from dataclasses import replace
 
-from riskmon.examples.diary import FIRST_DAY, Diary, Job, Scores, numbered
+from riskmon.examples.diary import FIRST_DAY, Diary, Job, Scores, numbered, stuck_valves
 
 # Days before today.
 PROBE_FAILS = 455
@@ -71,6 +71,8 @@ def _past_events(diary: Diary) -> None:
         "P-301B", "Diesel fire pump out for overhaul", (FIRE_PUMP_OUT, "08:00"), (FIRE_PUMP_OUT - 9, "17:00")
     )
     diary.incident(118, "near miss", "Wrong tank lined up, caught by the second check", threat="wrong-tank")
+    for job in stuck_valves({"TRV-11": 45}):
+        diary.add("inspections", job.due, _work_order(diary, "PM03", "Relief valve stuck, freed and retested", job))
     diary.demand(388, "level-trip", "spurious", "Tripped during a power dip")
     diary.demand(205, "OFP-03", "worked", "Stopped loading into a compartment that was not empty")
 

@@ -31,6 +31,8 @@ SCREENS = (
     "/data",
     "/rows",
     "/pack",
+    "/indicators",
+    "/indicators?rows=tests",
 )
 
 BARE = """
@@ -73,7 +75,7 @@ def test_every_screen_and_part_of_a_random_site_is_drawn(watching, tmp_path, see
     write_site(tmp_path, site, rows)
     monitors = watching(tmp_path)
     parts = [f"/barriers?id={id_}" for kind in ("barriers", "events", "gates") for id_ in site.get(kind, {})]
-    for address in ("/", *(f"/sites/{site['id']}{screen}" for screen in (*SCREENS, *parts))):
+    for address in ("/", "/indicators", *(f"/sites/{site['id']}{screen}" for screen in (*SCREENS, *parts))):
         assert "Not found" not in drawn(monitors, address), address
 
 

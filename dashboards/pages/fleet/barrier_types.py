@@ -41,9 +41,7 @@ def _every_type(view: View, chosen: Chosen, found: list[BarrierType], doubted: s
 
     rows = pd.DataFrame(
         {"name": each.name, "sites": len(each.sites), "barriers": each.barriers}
-        | _cells(
-            each.failures, each.trials, bool(each.finding), _remark(each), sum(at.site in doubted for at in each.sites)
-        )
+        | _cells(each.failures, each.trials, bool(each.finding), _remark(each, doubted))
         for each in found
     )
     columns = [Column("name", "Type", name), _count("sites", "Sites"), _count("barriers", "Barriers"), *_RECORD]
@@ -58,10 +56,10 @@ def _every_type(view: View, chosen: Chosen, found: list[BarrierType], doubted: s
     ]
 
 
-def _remark(found: BarrierType) -> str:
-    if found.only_when_pooled:
-        return "No one site shows it yet"
-    return f"Bad at {wording.count(len(found.bad_sites), 'site')}" if found.bad_sites else ""
+def _remark(found: BarrierType, doubted: set[str]) -> str:
+    counts = {"Bad": len(found.bad_sites), "Data in doubt": sum(each.site in doubted for each in found.sites)}
+    told = [f"{words} at {wording.count(count, 'site')}" for words, count in counts.items() if count]
+    return ". ".join(["No one site shows it yet"] * found.only_when_pooled + told)
 
 
 def _one_type(view: View, chosen: Chosen, found: BarrierType, doubted: set[str]) -> list[Child]:
@@ -76,7 +74,7 @@ def _one_type(view: View, chosen: Chosen, found: BarrierType, doubted: set[str])
 
     rows = pd.DataFrame(
         {"id": each.site, "name": each.name, "ids": each.barriers, "barriers": ", ".join(each.barriers)}
-        | _cells(each.failures, each.trials, each.is_bad, "", each.site in doubted)
+        | _cells(each.failures, each.trials, each.is_bad, "Its data are in doubt" * (each.site in doubted))
         for each in found.sites
     )
     site = Column("name", "Site", lambda row: link(row["name"], site_url(row["id"], "record"), "strong"))
@@ -90,7 +88,7 @@ def _one_type(view: View, chosen: Chosen, found: BarrierType, doubted: set[str])
     ]
 
 
-def _cells(failures: Comparison, trials: int, is_bad: bool, remark: str, doubted: int) -> dict[str, object]:
+def _cells(failures: Comparison, trials: int, is_bad: bool, remark: str) -> dict[str, object]:
     verdict = sentence(failures.verdict.removeprefix("the ").removeprefix("it ")) if trials else "Untried"
     return {
         "trials": trials,
@@ -100,9 +98,7 @@ def _cells(failures: Comparison, trials: int, is_bad: bool, remark: str, doubted
         "verdict": "Bad in part" if is_bad and not failures.is_bad else verdict,
         "period": failures.period,
         "is_bad": is_bad,
-        "remark": ". ".join(
-            filter(None, [remark, f"Data in doubt at {wording.count(doubted, 'site')}" * bool(doubted)])
-        ),
+        "remark": remark,
     }
 
 

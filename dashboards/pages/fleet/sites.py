@@ -174,7 +174,9 @@ def _bad_types(chosen: Chosen) -> Child:
     """No site's own figure shows these, so they are said here."""
     found = [each for each in barrier_types(snapshot.results for _, snapshot in chosen.sites) if each.only_when_pooled]
     items = [
-        html.Li([link(each.name, fleet_url(by="type", type=each.name, region=chosen.region)), f": {each.finding}"])
+        html.Li(
+            [link(sentence(each.name), fleet_url(by="type", type=each.name, region=chosen.region)), f". {each.finding}"]
+        )
         for each in found
     ]
     lead = html.Strong(f"{wording.count(len(found), 'type of barrier fails', 'types of barrier fail')} too often.")

@@ -63,7 +63,7 @@ class BarrierType:
             f"It is bad at {bad}." if bad else "No one site's record shows this yet, so their risk may read too low."
         )
         return (
-            f"At {wording.count(len(self.sites), 'site')} in {pooled.period} it {pooled.told('failed')}:"
+            f"Over {wording.count(len(self.sites), 'site')}, in {pooled.period}, it {pooled.told('failed')}:"
             f" {pooled.verdict} (a {pooled.chance} chance). {where}"
         )
 

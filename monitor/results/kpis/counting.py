@@ -88,11 +88,12 @@ class Counting:
         written, moves = deferrals(records.rows)
         first_due = np.where(moves > 0, each_distinct(written, self.results.calendar.day_in, np.int64), NEVER)
         first_due = np.minimum(first_due, records.days["due"])
-        finished = self.history.begun("inspections")
+        finished, today = self.history.begun("inspections"), self.history.today
+        last_day_over = today if self.now >= self.results.calendar.end_of(today) else today - 1
         return Tests(
             first_due=first_due,
             done=np.where(finished, records.days["done"], NEVER),
-            judged=finished | (first_due < self.history.today),
+            judged=finished | (first_due <= last_day_over),
             deferred=moves > 0,
             cancelled=records.is_one_of("result", "cancelled"),
             failed=finished & verdicts.failed(records),
@@ -186,7 +187,7 @@ class Counting:
     def _of_the_site(self, first: Ints, after: Ints) -> dict[str, np.ndarray]:
         watched, risk_hours = self.risk_hours(first, after)
         found: dict[str, np.ndarray] = {"hours_watched": watched, "risk_hours": risk_hours}
-        for kind in ("incidents", "demands", "impairments"):
+        for kind in ("incidents", "inspections", "demands", "impairments"):
             found[f"watching_{kind}"] = (watched > 0) & is_read(self.snapshot, kind)
         years = self._days_watched(first, after) / DAYS_A_YEAR
         found["work_hours"] = (self.results.site.work_hours or 0) * years * found["watching_incidents"]

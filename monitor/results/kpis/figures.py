@@ -56,16 +56,21 @@ def _incidents(title: str, tier: str) -> Indicator:
     )
 
 
+def _out_of(part: float, whole: float, *besides: tuple[float, str]) -> str:
+    return "; ".join(filter(None, [f"{part:,.0f} of {whole:,.0f}" if whole else "", _listed(*besides)]))
+
+
 def _about_due(totals: Totals) -> str:
-    due = f"{totals.tests_on_time:,.0f} of {totals.tests_due:,.0f}" if totals.tests_due else "None was due"
-    moved = _listed((totals.tests_deferred, "deferred"), (totals.tests_cancelled, "cancelled"))
-    left = _listed((totals.tests_overdue, "overdue"), (totals.items_untested, "past the test interval"))
-    return "; ".join(filter(None, [due, moved, left and f"at the end, {left}"]))
+    moved = (totals.tests_deferred, "deferred"), (totals.tests_cancelled, "cancelled")
+    return _out_of(totals.tests_on_time, totals.tests_due, *moved)
 
 
 def _about_done(totals: Totals) -> str:
-    done = f"{totals.tests_failed:,.0f} of {totals.tests_done:,.0f}" if totals.tests_done else "None has a result"
-    return "; ".join(filter(None, [done, _listed((totals.tests_without_result, "closed with no result"))]))
+    return _out_of(totals.tests_failed, totals.tests_done, (totals.tests_without_result, "closed with no result"))
+
+
+def _about_untested(totals: Totals) -> str:
+    return f"{wording.count(totals.items_untested, 'item')} past the test interval" if totals.items_untested else ""
 
 
 RISK_USED = Indicator(
@@ -81,6 +86,14 @@ RATE = Indicator(
     "incidents",
 )
 ON_TIME = Indicator("Tests on time", "share", lambda t: t.on_time, _about_due, "on_time", "tests")
+OVERDUE = Indicator(
+    "Tests overdue",
+    "count",
+    lambda t: _seen(t.tests_overdue, t.watching_inspections),
+    _about_untested,
+    "on_time",
+    "tests",
+)
 FAILED = Indicator("Failed as found", "share", lambda t: t.failed, _about_done, "failed", "tests")
 DEMANDS = Indicator(
     "Demands",
@@ -95,13 +108,14 @@ HOURS_OUT = Indicator(
 )
 
 _LESSER = (_incidents("Tier 3 incidents", "3"), _incidents("Tier 4 incidents", "4"))
-OF_A_BARRIER = (ON_TIME, FAILED, DEMANDS, HOURS_OUT)
+OF_A_BARRIER = (ON_TIME, OVERDUE, FAILED, DEMANDS, HOURS_OUT)
 OF_A_SITE = (RISK_USED, TIER_1, TIER_2, RATE, *OF_A_BARRIER)  # where sites are listed side by side
 EVERY_INDICATOR = (RISK_USED, *OF_A_BARRIER, TIER_1, TIER_2, RATE, *_LESSER, _incidents("Near misses", "near miss"))
 
 HOW_TO_READ = (
-    "A test is on time if it was done by its first due date; open, deferred and cancelled ones count against that."
-    " Hours out are added up over barriers. A dash means that there is nothing to go by."
+    "A test is on time if it was done by its first due date, so open, deferred and cancelled ones count against that."
+    " Tests overdue are those at the period's end. Hours out are added up over barriers."
+    " A dash means that there is nothing to go by."
 )
 
 

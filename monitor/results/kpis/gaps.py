@@ -12,16 +12,27 @@ from riskmon.monitor.results.warnings import serious_warnings
 
 Gaps = dict[str, list[str]]  # sentences, by the indicator's key in the JSON document
 
+# By kind of feed, the keys of the warnings which say that its rows may have missed their barriers.
+_ALSO_BEARING = {
+    "incidents": (),
+    "inspections": ("near-miss", "idle-tags", "doubtful-targets"),
+    "demands": ("doubtful-targets",),
+    "impairments": ("doubtful-targets",),
+}
 _NO_FIRST_DATES = "An export that is overwritten hides its deferrals. Only the store keeps them: give `--db`."
 
 
 def gaps_of(snapshot: Snapshot, period: Period, *, stored: bool) -> Gaps:
-    results = snapshot.results
-    of = {kind: _of_kind(snapshot, kind, period) for kind in ("incidents", "inspections", "demands", "impairments")}
+    results, serious = snapshot.results, serious_warnings(snapshot)
+    of = {
+        kind: _of_kind(snapshot, kind, period)
+        + [each.summary for each in serious if each.key in ("question", f"future/{kind}", *keys)]
+        for kind, keys in _ALSO_BEARING.items()
+    }
     no_hours = ["The site file gives no `work_hours`."] * (not results.site.work_hours)
     study_only = ["No evidence has reached this site, so this is its study only."] * results.study_only
     found = {
-        "risk_used": [each.summary for each in serious_warnings(snapshot)] + study_only,
+        "risk_used": [each.summary for each in serious] + study_only,
         "incidents": of["incidents"],
         "incident_rates": of["incidents"] + no_hours,
         "on_time": of["inspections"] + [_NO_FIRST_DATES] * (not stored and is_read(snapshot, "inspections")),
@@ -30,7 +41,7 @@ def gaps_of(snapshot: Snapshot, period: Period, *, stored: bool) -> Gaps:
         "hours_out": of["impairments"] + of["inspections"] * is_read(snapshot, "inspections"),  # for their failures
     }
     early = [f"Nothing was watched before the site's start, {wording.day(results.site.start)}."]
-    return {key: texts + early * (period.first < results.site.start) for key, texts in found.items()}
+    return {key: [*dict.fromkeys(texts), *early * (period.first < results.site.start)] for key, texts in found.items()}
 
 
 def _of_kind(snapshot: Snapshot, kind: str, period: Period) -> list[str]:

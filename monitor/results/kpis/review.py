@@ -105,11 +105,12 @@ class Review:
         return f"The mean over sites. The highest is {RISK_USED.shown(worst.whole.totals)}, at {worst.name}"
 
     def gaps(self, key: str) -> list[str]:
-        """What is missing behind one figure: in full for one site, and otherwise at which sites."""
+        """What is missing behind one figure: in full for one site, and otherwise at how many."""
         if self.is_of_one_site:
             return self.sites[0].gaps[key]
-        lacking = [each.name for each in self.sites if each.gaps[key]]
+        lacking = [tuple(each.gaps[key]) for each in self.sites if each.gaps[key]]
         where = f"{len(lacking):,} of {wording.count(len(self.sites), 'site')}"
-        found = [f"Evidence is missing or in doubt at {where}: {wording.some(lacking, 2)}."] * bool(lacking)
+        reason = " ".join(lacking[0]) if len(set(lacking)) == 1 else "Evidence is missing or in doubt."
+        found = [f"At {where}: {reason}"] * bool(lacking)
         unwatched = f"{wording.count(self.left_out, 'site is', 'sites are')} not monitored, and left out."
         return found + [unwatched] * bool(self.left_out)

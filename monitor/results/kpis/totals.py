@@ -37,6 +37,7 @@ class Totals(NamedTuple):
     hours_watched: float = 0  # from the site's start, up to now
     risk_hours: float = 0  # the multiple of the baseline, integrated over those
     watching_incidents: float = 0  # the sites that were watched, with a feed of that kind that has been read
+    watching_inspections: float = 0
     watching_demands: float = 0
     watching_impairments: float = 0
 
