@@ -1,7 +1,7 @@
 """How soon the fleet's screens and routes answer with many sites: python benchmarks/fleet_screens.py [SITES]
 
 Each site is small: eight typed barriers and a year of monthly tests. Requests are made within this process, so the
-figures leave out the network and the browser's own drawing.
+figures leave out the network and the browser's own drawing. A page is timed until it is whole.
 """
 
 import sys
@@ -63,7 +63,9 @@ def draw(client: FlaskClient, address: str, shown: str | None = None) -> Any:
         "state": [a | {"value": b} for a, b in zip(show["state"], (shown, None), strict=True)],
         "changedPropIds": ["address.pathname"],
     }
-    return client.post("/_dash-update-component", json=body)
+    while b" unfinished" in (answer := client.post("/_dash-update-component", json=body)).data:
+        pass
+    return answer
 
 
 def measure(title: str, ask: Callable[[], Any], rounds: int = 3) -> None:

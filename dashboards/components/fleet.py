@@ -1,5 +1,6 @@
 """What the screens and routes about many sites share: choosing the caller's sites, and moving between the screens."""
 
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from urllib.parse import urlencode
@@ -9,6 +10,7 @@ from dash import html
 from riskmon.dashboards.components.controls import menu
 from riskmon.dashboards.components.freshness import not_updated
 from riskmon.dashboards.components.widgets import Child, sentence, switch
+from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.results.fleet.standing import grouped, named, region_of, standing_of
@@ -19,6 +21,7 @@ from riskmon.monitor.service.cycle import SiteMonitor
 
 Watched = tuple[SiteMonitor, Snapshot]
 
+_FEWEST_AT_ONCE = 50  # sites counted in one draw, however late it is
 _EVERY_REGION = "*"
 _SCREENS = (  # each with its path, and what it groups by
     ("Sites", "/", ""),
@@ -37,13 +40,21 @@ class Chosen:
     region: str  # a blank for all
     regions: list[str]  # all that the caller has
 
-    def review(self, period: Period, now: float) -> Review:
-        """Raises InputError if the period has not begun."""
-        return Review([site_review(each, period, now) for each in self.sites], period, len(self.broken), self.region)
+    def review(self, period: Period, now: float, age: float = 0, deadline: float | None = None) -> Review:
+        """Raises InputError if the period has not begun, and NotReadyError at a `deadline` on the monotonic clock.
+
+        Each site's totals are kept, so asking again goes on from there. `age` is that of `SiteReview`.
+        """
+        sites = [site_review(each, period, now, age) for each in self.sites]
+        for done, each in enumerate(site for site in sites if site.kept is None):
+            if deadline is not None and done >= _FEWEST_AT_ONCE and time.monotonic() > deadline:
+                raise NotReadyError
+            each.count()
+        return Review(sites, period, len(self.broken), self.region)
 
 
-def site_review(site: Watched, period: Period, now: float) -> SiteReview:
-    return SiteReview(site[1], period, [each.summary for each in not_updated(*site, now)])
+def site_review(site: Watched, period: Period, now: float, age: float = 0) -> SiteReview:
+    return SiteReview(site[1], period, [each.summary for each in not_updated(*site, now)], age=age)
 
 
 def choose(sites: Iterable[tuple[SiteMonitor, Snapshot | None]], region: str) -> Chosen:

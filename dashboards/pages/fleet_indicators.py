@@ -8,8 +8,9 @@ from dash import html
 from riskmon.dashboards.components.fleet import Chosen, chosen_in, fleet_controls
 from riskmon.dashboards.components.indicators import cells, column, figures_card, for_period, heading, months_card
 from riskmon.dashboards.components.tables import Column, Row, table
-from riskmon.dashboards.components.widgets import Child, card, link, quiet
+from riskmon.dashboards.components.widgets import Child, card, link, quiet, working
 from riskmon.dashboards.shell.page import Page
+from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import View, site_url
 from riskmon.monitor.results.kpis.figures import EVERY_INDICATOR, HOW_TO_READ, OF_A_SITE
 from riskmon.monitor.results.kpis.periods import Period
@@ -28,7 +29,11 @@ def screen(view: View) -> list[Child]:
 
 
 def _cards(view: View, chosen: Chosen, period: Period) -> list[Child]:
-    review = chosen.review(period, view.now)
+    try:
+        review = chosen.review(period, view.now, _REDRAWN_EVERY, view.deadline)
+    except NotReadyError:
+        view.unfinished = True
+        return [working(f"Counting {len(chosen.sites):,} sites.")]
     return [
         heading(review, review.title, region=chosen.region),
         figures_card(review, EVERY_INDICATOR),

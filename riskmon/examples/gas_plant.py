@@ -100,7 +100,7 @@ def _inspections(diary: Diary) -> None:
         for prefix in (pattern.removesuffix("-*") for pattern in barrier.tags):
             planned = diary.routine(numbered(prefix, barrier.population), _INTERVALS[prefix])
             jobs += planned if prefix in _NEVER_PUT_OFF else (_under_the_cut(diary, job) for job in planned)
-    for job in [*jobs, *stuck_valves({"PSV-08": 118, "PSV-03": 96, "PSV-10": 52, "PSV-05": 24})]:
+    for job in [*jobs, *stuck_valves({"PSV-03": 96, "PSV-10": 52, "PSV-05": 24})]:
         diary.inspection(job)
 
 

@@ -44,6 +44,7 @@ def lpg_scrubber(diary: Diary) -> None:
     _inspect(
         diary, [job for event in diary.site.events.values() if event.tags for job in diary.routine(event.tags, 330)]
     )
+    _inspect(diary, stuck_valves({"PSV-A": 85}))
     diary.incident(150, 2, "Flange leak on a caustic line", cause="procedures")
     diary.impairment("PSV-B", "Safety valve away for overhaul", (VALVE_AWAY, "07:30"), (VALVE_AWAY - 2, "15:00"))
 

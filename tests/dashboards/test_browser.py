@@ -182,3 +182,23 @@ def test_a_what_if_shows_the_new_risk_and_leaves_the_record_alone(page, depot):
     )
     page.get_by_role("link", name="Today").click()
     expect(page.locator("#operating-risk")).to_have_text("1.00")
+
+
+def test_the_fleet_is_narrowed_to_a_region_and_leads_from_a_figure_to_its_rows(page, demo):
+    page.goto(demo)
+    expect(page.locator("#bad-types")).to_contain_text("Relief valve")
+    page.locator("#fleet-controls .chooser button").click()
+    page.get_by_role("option", name="Continental Europe").click()
+    expect(page.locator("tbody tr")).to_have_count(2)
+    page.get_by_role("link", name="Indicators").click()
+    expect(page.locator("h1")).to_contain_text("Continental Europe (2 sites)")
+    page.get_by_label("From").fill("2150-01-01")
+    expect(page.locator("main")).to_contain_text("Swap them")
+    page.get_by_label("From").fill("2001-01-01")
+    expect(page.locator("h1")).to_contain_text("1 Jan 2001")
+    page.locator("#table-sites").get_by_role("link", name="LPG scrubber").click()
+    page.locator("#indicators").get_by_role("link", name="Hours out").click()
+    expect(page.locator("#table-counted")).to_contain_text("Safety valve away for overhaul")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="workbook").click()
+    assert download.value.suggested_filename.startswith("lpg-scrubber-indicators-2001-01-01")

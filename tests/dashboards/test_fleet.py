@@ -136,6 +136,13 @@ def test_a_main_cause_is_sought_only_for_the_sites_on_the_page(clients, monkeypa
     assert asked == ["poor"]
 
 
+def test_a_fleet_too_large_for_one_draw_says_so_and_goes_on_from_where_it_got_to(clients, monkeypatch):
+    monkeypatch.setattr("riskmon.dashboards.shell.app._PATIENCE_SECONDS", -1)
+    monkeypatch.setattr("riskmon.dashboards.components.fleet._FEWEST_AT_ONCE", 3)
+    pages = [screen(clients["all"], "/indicators?from=2025-03-01&to=2025-04-30") for _ in range(3)]
+    assert [("Counting 7 sites" in each, "70 of 70" in each) for each in pages] == [(True, False)] * 2 + [(False, True)]
+
+
 def test_each_figure_leads_to_its_rows_and_a_half_typed_date_keeps_its_field(clients):
     client, address = clients["all"], "/sites/worst/indicators?from=2025-04-01&to=2025-06-30"
     [test], [outage] = (exported(client, "counted", f"{address}&rows={sort}") for sort in ("tests", "outages"))

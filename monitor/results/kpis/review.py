@@ -1,7 +1,7 @@
 """The indicators of a site, or of several together, for one period."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -11,14 +11,14 @@ from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.results.kpis.counting import Counting, moment_of
 from riskmon.monitor.results.kpis.figures import RISK_USED, Indicator, trouble
 from riskmon.monitor.results.kpis.gaps import Gaps, gaps_of
-from riskmon.monitor.results.kpis.periods import Period
+from riskmon.monitor.results.kpis.periods import TREND_MONTHS, Period
 from riskmon.monitor.results.kpis.totals import Totals, added
 from riskmon.monitor.results.snapshot import Results, Snapshot
 
-_PERIODS_KEPT = 3
+_PERIODS_KEPT = 6
 
 # A fleet's screen asks for every site's totals. Those of a period that is over change only with the results.
-_KEPT: WeakKeyDictionary[Results, dict[tuple[Period, float, tuple[bool, ...]], list[Totals]]] = WeakKeyDictionary()
+_KEPT: WeakKeyDictionary[Results, dict[Hashable, tuple[float, "Series"]]] = WeakKeyDictionary()
 _lock = threading.Lock()
 
 
@@ -31,11 +31,18 @@ class Series:
 
 
 class SiteReview:
-    def __init__(self, snapshot: Snapshot, period: Period, doubts: Sequence[str] = (), *, stored: bool = True) -> None:
-        """`doubts` are those that only a server knows of. Evidence that is not `stored` has no earlier versions."""
-        self._stored = stored
+    def __init__(
+        self, snapshot: Snapshot, period: Period, doubts: Sequence[str] = (), *, stored: bool = True, age: float = 0
+    ) -> None:
+        """`doubts` are those that only a server knows of. Evidence that is not `stored` has no earlier versions.
+
+        While the results hold, the totals of a period that is still running may be up to `age` seconds old.
+        """
+        self._stored, self._age = stored, age
         self.snapshot, self.results, self.period, self.doubts = snapshot, snapshot.results, period, list(doubts)
         self.id, self.name = self.results.site.id, self.results.site.name or self.results.site.id
+        self._until = min(moment_of(snapshot), self.results.calendar.start_of(period.last.toordinal() + 1))
+        self._key = period, tuple(bool(state.error) for state in snapshot.feeds)
 
     @cached_property
     def counting(self) -> Counting:
@@ -43,14 +50,25 @@ class SiteReview:
 
     @cached_property
     def whole(self) -> Series:
-        until = min(moment_of(self.snapshot), self.results.calendar.start_of(self.period.last.toordinal() + 1))
-        key = self.period, until, tuple(bool(state.error) for state in self.snapshot.feeds)
-        if (found := _KEPT.get(self.results, {}).get(key)) is None:
-            [found] = self.counting.totals([self.period, *self.period.months], [self.counting.whole])
-            with _lock:
-                others = [each for each in _KEPT.get(self.results, {}).items() if each[0][0] != self.period]
-                _KEPT[self.results] = dict([*others[1 - _PERIODS_KEPT :], (key, found)])
-        return Series(found[0], found[1:])
+        return self.kept or self.count()
+
+    @property
+    def kept(self) -> Series | None:
+        """The site's totals, if they have been counted and still hold."""
+        until, found = _KEPT.get(self.results, {}).get(self._key, (0, None))
+        return found if 0 <= self._until - until <= self._age else None
+
+    def count(self) -> Series:
+        """The site's totals, counted afresh and kept."""
+        found = self._series(self.counting.whole)
+        with _lock:
+            others = [each for each in _KEPT.get(self.results, {}).items() if each[0] != self._key]
+            _KEPT[self.results] = dict([*others[1 - _PERIODS_KEPT :], (self._key, (self._until, found))])
+        return found
+
+    def _series(self, owner: int) -> Series:
+        [[totals, *months]] = self.counting.totals([self.period, *self.period.months], [owner])
+        return Series(totals, months)
 
     @cached_property
     def barriers(self) -> dict[str, Totals]:
@@ -60,8 +78,7 @@ class SiteReview:
         return dict(sorted(pairs, key=lambda pair: trouble(pair[1])))
 
     def barrier(self, id_: str) -> Series:
-        [found] = self.counting.totals([self.period, *self.period.months], [self.counting.barriers.index(id_)])
-        return Series(found[0], found[1:])
+        return self._series(self.counting.barriers.index(id_))
 
     @cached_property
     def gaps(self) -> Gaps:
@@ -82,7 +99,7 @@ class Review:
             raise refusal(f"the period has not begun: its first day is {wording.day(period.first)}.")
         self.period, self.left_out, self.region = period, left_out, region
         self.sites = sorted(sites, key=lambda each: (-(each.whole.totals.risk_used or 0), each.id))
-        months = [added(each.whole.months[k] for each in sites) for k in range(len(period.months))]
+        months = [added(each.whole.months[k] for each in sites) for k in range(TREND_MONTHS)]
         self.whole = Series(added(each.whole.totals for each in sites), months)
         self.is_of_one_site = len(sites) == 1 and not left_out
 
