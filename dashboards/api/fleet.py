@@ -11,7 +11,7 @@ from riskmon.dashboards.components.freshness import warnings
 from riskmon.dashboards.report.indicators import report_file, report_name
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.fleet.barrier_types import BarrierType, barrier_types
-from riskmon.monitor.results.fleet.standing import named, regions, standing_of
+from riskmon.monitor.results.fleet.standing import named, regions, site_standing
 from riskmon.monitor.results.kpis.document import kpis_document
 from riskmon.monitor.results.kpis.periods import read_period
 from riskmon.monitor.results.kpis.review import Review
@@ -78,7 +78,7 @@ def _page(usual: int) -> slice:
 
 
 def _standing(snapshot: Snapshot) -> dict[str, Any]:
-    results, standing = snapshot.results, standing_of(snapshot.results)
+    results, standing = snapshot.results, site_standing(snapshot.results)
     return {
         "site": results.site.id,
         "on": str(results.day),

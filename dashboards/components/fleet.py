@@ -13,7 +13,7 @@ from riskmon.dashboards.components.widgets import Child, sentence, switch
 from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.common.errors import InputError
-from riskmon.monitor.results.fleet.standing import grouped, named, region_of, standing_of
+from riskmon.monitor.results.fleet.standing import grouped, named, region_of, site_standing
 from riskmon.monitor.results.kpis.periods import Period
 from riskmon.monitor.results.kpis.review import Review, SiteReview
 from riskmon.monitor.results.snapshot import Snapshot
@@ -64,7 +64,7 @@ def choose(sites: Iterable[tuple[SiteMonitor, Snapshot | None]], region: str) ->
     by_region = grouped(watched, lambda site: region_of(site[1].results))
     region = named(by_region, region, "region") if region not in ("", _EVERY_REGION) else ""
     chosen = by_region[region] if region else watched
-    chosen.sort(key=lambda site: (standing_of(site[1].results).gravity, site[1].results.site.id))
+    chosen.sort(key=lambda site: (site_standing(site[1].results).gravity, site[1].results.site.id))
     broken = [monitor for monitor, snapshot in sites if not snapshot]
     return Chosen(chosen, broken, region, sorted(by_region, key=str.casefold))
 

@@ -13,7 +13,7 @@ from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, card, hint, link, quiet, sentence, switch, with_code
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common.errors import InputError
-from riskmon.monitor.results.kpis.figures import OF_A_BARRIER, ON_TIME, OVERDUE, Indicator, shown
+from riskmon.monitor.results.kpis.figures import ON_TIME, OVERDUE, RISK_USED, Indicator, shown
 from riskmon.monitor.results.kpis.periods import TREND_MONTHS, Period, read_period
 from riskmon.monitor.results.kpis.review import Review, Series
 from riskmon.monitor.results.kpis.totals import Totals
@@ -85,7 +85,7 @@ def bars(values: Sequence[float | None], indicator: Indicator) -> str:
         if value is None:
             shapes.append(f'<circle cx="{(k + 0.4) * step:.1f}" cy="{BARS_HEIGHT - 2}" r="1" fill="{GREY}"/>')
         else:
-            height = max(BARS_HEIGHT * value / full, 3 if value else 1)
+            height = max(BARS_HEIGHT * value / full, 4 if value else 1.5)
             place = f'x="{k * step:.1f}" y="{BARS_HEIGHT - height:.1f}"'
             shapes.append(f'<rect {place} width="{0.8 * step:.1f}" height="{height:.1f}" fill="{colour}"/>')
     return "".join(shapes)
@@ -108,9 +108,7 @@ def column(indicator: Indicator, *, detailed: bool = True) -> Column:
     """A row that has `gaps` is marked beside each figure that they bear on."""
 
     def show(row: Row) -> Child:
-        detail = (
-            indicator.detail(row["totals"]) if indicator is OVERDUE or (detailed and indicator in OF_A_BARRIER) else ""
-        )
+        detail = indicator.detail(row["totals"]) if detailed or indicator in (OVERDUE, RISK_USED) else ""
         gaps = row["gaps"][indicator.gaps] if "gaps" in row else []
         mark = html.Span(hint("?", " ".join(gaps).replace("`", "")), className="badge warning")
         return [mark if gaps else None, " ", indicator.shown(row["totals"]), html.Small(detail) if detail else None]

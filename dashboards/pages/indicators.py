@@ -93,7 +93,7 @@ def _columns(view: View, sort: str) -> list[Column]:
         return Column("amount", header, lambda row: shown(row["amount"], indicator.unit), style="number")
 
     def source(row: Row) -> Child:
-        return link(row["source"], view.url("rows", source=row["source"])) if row["source"] else "No order"
+        return link(row["source"], view.url("rows", source=row["source"])) if row["source"] else "–"
 
     counted = Column("counted", "Counted as", lambda row: sentence(row["counted"]))
     if sort == "days":

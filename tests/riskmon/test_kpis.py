@@ -123,6 +123,21 @@ def test_a_day_on_which_the_clocks_change_has_its_own_length(plant, kpis, day, h
     assert site["work_hours"] == approx(31_000)
 
 
+def test_an_assessed_outage_is_still_out_a_start_up_uses_risk_and_a_stop_is_said(plant, kpis):
+    plant.site["barriers"]["relief"]["measures"] = {"watch": {"rrf": 2}}
+    activities = {"start-up": {"raises": {"overfill": 31}, "routine": True}, "turnaround": {"stops": ["spill"]}}
+    plant.save(activities=activities, feeds=[*plant.feeds.values(), {"kind": "activities", "path": "modes.csv"}])
+    (plant.folder / "modes.csv").write_text(
+        "activity,start,end,approver\nturnaround,2025-06-11,2025-06-20,Site manager\nstart-up,2025-06-21,2025-06-21,\n"
+    )
+    (plant.folder / "impairments.csv").write_text(
+        "target,start,end,measure,approver,expires\nrelief,2025-06-01,2025-06-03,watch,Site manager,2025-06-02\n"
+    )
+    site = kpis()
+    assert (site["hours_out"], site["hours_stopped"]) == (72, 240)
+    assert site["risk_used"] == approx((2 * 5 + 10 + 10 * 0 + 31 + 16) / 30)
+
+
 def test_a_running_period_counts_only_up_to_now(plant, kpis):
     plant.export("impairments", "B1,relief,2025-06-10,2025-06-20", "planned,permit,2025-06-15,2025-06-16")
     plant.export("inspections", "today,permit,2025-06-11", "later,permit,2025-06-12", "missed,relief,2025-06-10")

@@ -22,7 +22,7 @@ def by_region(view: View, chosen: Chosen) -> list[Child]:
         Column("status", "Status", _statuses, "status", order="place", also={"Sites by status": _counts}),
         Column("highest_times_baseline", "Highest against baseline", _highest, "baseline", "number"),
         Column("scenarios_over_target", "Scenarios over target", _over_target, "over target", "number"),
-        Column("doubtful", "Sites in doubt", _doubtful, "in doubt", "number"),
+        Column("doubtful", "Sites in doubt", _doubtful, "in doubt", "number minor"),
     ]
     over = sum(each.worst_status != "normal" for each in found)
     headline = (
@@ -37,7 +37,8 @@ def by_region(view: View, chosen: Chosen) -> list[Child]:
 
 def _statuses(row: Row) -> Child:
     badges = [badge(level, f"{count:,} {level}") for level, count in row["statuses"].items() if count]
-    return html.Div(badges, className="switch")
+    narrow = html.Small(badge("warning", f"{row['doubtful']:,} in doubt"), className="narrow")
+    return html.Div([*badges, narrow if row["doubtful"] else None], className="switch")
 
 
 def _counts(row: Row) -> str:

@@ -14,7 +14,7 @@ from riskmon.dashboards.shell.view import View, site_url
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.explanation import causes
 from riskmon.monitor.results.fleet.barrier_types import barrier_types
-from riskmon.monitor.results.fleet.standing import Standing, standing_of
+from riskmon.monitor.results.fleet.standing import SiteStanding, site_standing
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.results.warnings import status_warnings
 from riskmon.monitor.service.cycle import SiteMonitor
@@ -51,7 +51,7 @@ def not_monitored(chosen: Chosen) -> list[Child]:
 
 
 def _row(place: int, monitor: SiteMonitor, snapshot: Snapshot, now: float) -> dict[str, Any]:
-    results, standing = snapshot.results, standing_of(snapshot.results)
+    results, standing = snapshot.results, site_standing(snapshot.results)
     warnings = freshness.warnings(monitor, snapshot, now)
     return {
         "place": place,
@@ -96,7 +96,7 @@ def _beside_status(row: Row) -> str:
 
 
 def _scenarios(row: Row) -> Child:
-    standing: Standing = row["standing"]
+    standing: SiteStanding = row["standing"]
     if not standing.scenarios:
         return html.Small("No targets set")
     count = link(f"{standing.over_target:,} of {standing.scenarios:,}", site_url(row["results"].site.id, "scenarios"))

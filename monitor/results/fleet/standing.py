@@ -16,7 +16,7 @@ NO_REGION = "No region"
 
 
 @dataclass(frozen=True)
-class Standing:
+class SiteStanding:
     multiple: float  # of the baseline
     worst_status: str
     peak: float  # today's highest operating risk
@@ -41,17 +41,18 @@ class Standing:
         return -level, -earlier, -round(self.multiple, 9), -self.highest
 
 
-_KEPT: WeakKeyDictionary[Results, Standing] = WeakKeyDictionary()
+_KEPT: WeakKeyDictionary[Results, SiteStanding] = WeakKeyDictionary()
 
 
-def standing_of(results: Results) -> Standing:
+def site_standing(results: Results) -> SiteStanding:
     if results not in _KEPT:
         over, started = [each for each in results.scenarios if each.over_target], not results.trend.empty
-        _KEPT[results] = Standing(
-            multiple=results.risk / results.model.baseline,
+        # A server already has the trend, so today's peak is taken from there and costs nothing.
+        _KEPT[results] = SiteStanding(
+            multiple=results.multiple,
             worst_status=results.worst_status,
             peak=float(results.trend["peak"].iloc[-1]) if started else results.peak,
-            peak_status=str(results.trend["status"].iloc[-1]) if started else results.status,
+            peak_status=str(results.trend["status"].iloc[-1]) if started else results.peak_status,
             scenarios=len(results.scenarios),
             over_target=len(over),
             design_gaps=sum(each.design_gap for each in over),
@@ -99,7 +100,7 @@ def regions(sites: Sequence[tuple[Results, bool]]) -> list[Region]:
     """The regions of some sites, each given with whether it is in doubt. The worst comes first."""
     found = []
     for name, own in grouped(sites, lambda site: region_of(site[0])).items():
-        standings = [standing_of(results) for results, _ in own]
+        standings = [site_standing(results) for results, _ in own]
         statuses = {level: sum(each.worst_status == level for each in standings) for level in reversed(LEVELS)}
         highest, over = max(each.multiple for each in standings), sum(each.over_target for each in standings)
         doubtful = sum(doubted or results.study_only for results, doubted in own)

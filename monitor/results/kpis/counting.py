@@ -48,6 +48,15 @@ def is_read(snapshot: Snapshot, kind: str) -> bool:
     return any(each.feed.kind == kind and (not each.error or len(each.reading.rows)) for each in snapshot.feeds)
 
 
+def _hours_covered(starts: Array, ends: Array, begin: Array, end: Array) -> Array:
+    """For each stretch from `begin` to `end`, the hours that lie in one or more of some spells."""
+    order = np.argsort(starts)
+    ends = np.maximum.accumulate(ends[order])
+    starts = np.maximum(starts[order], np.append(-np.inf, ends)[:-1])  # what the earlier ones leave of each
+    seconds = (np.minimum(ends[:, None], end) - np.maximum(starts[:, None], begin)).clip(0)
+    return np.asarray(seconds.sum(axis=0) / SECONDS_AN_HOUR)
+
+
 class Counting:
     """A row counts once for each barrier that it is about, or about anything under, and once for the site.
 
@@ -114,7 +123,9 @@ class Counting:
         """For each of these owners, its totals in each period."""
         first, after = self.days_of(periods)
         found = self._tests(first, after) | self._demands(first, after) | self._of_the_site(first, after)
-        found["hours_out"] = self._hours_out(*self.instants_of(first, after))
+        spells, instants = self.history.activities, self.instants_of(first, after)
+        found["hours_out"] = self._hours_out(*instants)
+        found["hours_stopped"] = _hours_covered(spells.start, spells.restart, *instants)
         table = np.empty((self.whole + 1, len(periods), len(Totals._fields)))
         for column, name in enumerate(Totals._fields):
             table[..., column] = found[name]
@@ -177,12 +188,9 @@ class Counting:
         outage, owner = self.owned(np.arange(len(outages.subject)), outages.subject)
         for each in distinct(owner[owner < self.whole]).tolist():
             own = outage[owner == each]
-            own = own[np.argsort(outages.start[own])]
-            ends = np.maximum.accumulate(outages.end[own])
-            starts = np.maximum(outages.start[own], np.append(-np.inf, ends[:-1]))  # what earlier ones leave
-            hours[each] = (np.minimum(ends[:, None], end) - np.maximum(starts[:, None], begin)).clip(0).sum(axis=0)
+            hours[each] = _hours_covered(outages.start[own], outages.end[own], begin, end)
         hours[self.whole] = hours.sum(axis=0)
-        return hours / SECONDS_AN_HOUR
+        return hours
 
     def _of_the_site(self, first: Ints, after: Ints) -> dict[str, np.ndarray]:
         watched, risk_hours = self.risk_hours(first, after)

@@ -47,6 +47,7 @@ def _whole(totals: Totals) -> dict[str, Any]:
         "work_hours": totals.work_hours or None,
         "risk_used": totals.risk_used,
         "hours_watched": totals.hours_watched,
+        "hours_stopped": totals.hours_stopped,
         **_barrier(totals),
     }
 

@@ -73,9 +73,11 @@ def _about_untested(totals: Totals) -> str:
     return f"{wording.count(totals.items_untested, 'item')} past the test interval" if totals.items_untested else ""
 
 
-RISK_USED = Indicator(
-    "Risk used", "times", lambda t: t.risk_used, lambda _: "The mean multiple of the baseline", "risk_used", "days"
-)
+def _about_stops(totals: Totals) -> str:
+    return f"Lowered by {shown(totals.hours_stopped, 'hours')} hours with a unit stopped" * bool(totals.hours_stopped)
+
+
+RISK_USED = Indicator("Risk used", "times", lambda t: t.risk_used, _about_stops, "risk_used", "days")
 TIER_1, TIER_2 = _incidents("Tier 1 incidents", "1"), _incidents("Tier 2 incidents", "2")
 RATE = Indicator(
     "Tier 1 and 2 rate",
@@ -113,7 +115,8 @@ OF_A_SITE = (RISK_USED, TIER_1, TIER_2, RATE, *OF_A_BARRIER)  # where sites are 
 EVERY_INDICATOR = (RISK_USED, *OF_A_BARRIER, TIER_1, TIER_2, RATE, *_LESSER, _incidents("Near misses", "near miss"))
 
 HOW_TO_READ = (
-    "A test is on time if it was done by its first due date, so open, deferred and cancelled ones count against that."
+    "Risk used is the mean over time of the multiple of the baseline."
+    " A test is on time if it was done by its first due date, so open, deferred and cancelled ones count against that."
     " Tests overdue are those at the period's end. Hours out are added up over barriers."
     " A dash means that there is nothing to go by."
 )

@@ -119,7 +119,8 @@ class Review:
         if indicator is not RISK_USED or len(self.sites) < 2 or self.whole.totals.risk_used is None:
             return indicator.detail(self.whole.totals)
         worst = self.sites[0]
-        return f"The mean over sites. The highest is {RISK_USED.shown(worst.whole.totals)}, at {worst.name}"
+        told = f"The mean over sites. The highest is {RISK_USED.shown(worst.whole.totals)}, at {worst.name}"
+        return ". ".join(filter(None, [told, indicator.detail(self.whole.totals)]))
 
     def gaps(self, key: str) -> list[str]:
         """What is missing behind one figure: in full for one site, and otherwise at how many."""

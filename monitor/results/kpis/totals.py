@@ -36,6 +36,7 @@ class Totals(NamedTuple):
     rated_near_misses: float = 0
     hours_watched: float = 0  # from the site's start, up to now
     risk_hours: float = 0  # the multiple of the baseline, integrated over those
+    hours_stopped: float = 0  # for which any unit was taken to be stopped, and so added no risk
     watching_incidents: float = 0  # the sites that were watched, with a feed of that kind that has been read
     watching_inspections: float = 0
     watching_demands: float = 0
