@@ -1,12 +1,14 @@
 """What is said, as plain text that can be acted on from a phone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 from urllib.parse import quote
 
-from riskmon.monitor.alerts.advice import best_action, main_causes, when
+from riskmon.monitor.alerts.advice import best_action, main_causes
 from riskmon.monitor.alerts.rules import Alert, Step
 from riskmon.monitor.common import wording
+from riskmon.monitor.decisions.actions import OVERDUE, Action
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.results.explanation import whole_headline
 from riskmon.monitor.results.snapshot import Results, Snapshot
@@ -14,7 +16,7 @@ from riskmon.monitor.results.terms import OpenOutage
 from riskmon.monitor.results.warnings import serious_warnings, status_with_warnings, warnings_of
 from riskmon.monitor.site.schema import Site
 
-_LONGEST_LINE = 600
+_LONGEST_LINE, _MOST_ACTIONS = 600, 20
 _OPENINGS = {
     "repeated": "Reminder, ",
     "escalated": "Escalated, ",
@@ -66,7 +68,7 @@ def _over(alert: Alert) -> str:
     return f"the alert '{alert.title}' has cleared"
 
 
-def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message:
+def digest(snapshot: Snapshot, standing: Iterable[Alert], actions: Iterable[Action], now: float) -> Message:
     results, site = snapshot.results, snapshot.results.site
     alerts = [f"- {alert.route.capitalize()}: {alert.title} ({state(site, alert, now)})" for alert in standing]
     warnings = [f"- {warning.summary}" for warning in serious_warnings(snapshot)]
@@ -74,20 +76,37 @@ def digest(snapshot: Snapshot, standing: Iterable[Alert], now: float) -> Message
     lines = [whole_headline(results), "", "Open alerts:" if alerts else "No alert is open.", *alerts]
     lines += ["", "Risk may be higher than shown:", *warnings] if warnings else []
     lines += ["", "Still to settle:", *notes] if notes else []
-    lines += [*main_causes(results), *best_action(results)]
+    lines += [*_overdue(results, actions), *main_causes(results), *best_action(results)]
     subject = f"Digest for {site.name or site.id}: {status_with_warnings(results.worst_status, snapshot)}"
     return Message("digest", one_line(subject), _text(site, lines, now), results.worst_status)
 
 
+def _overdue(results: Results, actions: Iterable[Action]) -> list[str]:
+    late = [
+        f"- {each.owner}: {each.title} (action {each.id}, {wording.count((results.day - each.due).days, 'day')} late)"
+        for each in actions
+        if each.state(results.day) == OVERDUE
+    ]
+    more = [f"- and {len(late) - _MOST_ACTIONS:,} more"] * (len(late) > _MOST_ACTIONS)
+    return ["", "Overdue actions:", *late[:_MOST_ACTIONS], *more] if late else []
+
+
+def requested(site: Site, number: int, who: str, reason: str, sheet: Mapping[str, Any], now: float) -> Message:
+    lines = [f"{who} asks: {sheet['title']}, from {sheet['start']} until {sheet['until']}.", f"Reason: {reason}"]
+    lines += [f"The worst status would be {sheet['status']}.", "", "Someone else must approve or refuse it."]
+    subject = f"Assessment {number} at {site.name or site.id} waits for approval: {sheet['title']}"
+    return Message("requested", one_line(subject), _text(site, lines, now, f"assessments?id={number}"), topic="outage")
+
+
 def expiring(results: Results, outage: OpenOutage, now: float) -> Message:
-    site, until = results.site, when(results, outage.until)
+    site, until = results.site, wording.ending(results.calendar.local(outage.until))
     lines = [
         f"{outage.name} is out, {outage.terms}.",
         "After that, it counts as out with no measure and no permission.",
     ]
     lines += ["", "Best next action: put it back in service by then, or ask for a renewal on the Assessments screen."]
     subject = f"Reminder at {site.name or site.id}: the permission for {outage.name} expires on {until}"
-    return Message("expiring", one_line(subject), _text(site, lines, now), topic="outage")
+    return Message("expiring", one_line(subject), _text(site, lines, now, "assessments"), topic="outage")
 
 
 def trial(site: Site, roles: Sequence[str], now: float) -> Message:
@@ -103,8 +122,8 @@ def state(site: Site, alert: Alert, now: float) -> str:
     return answer + ", and clearing" * (alert.clear_since is not None)
 
 
-def _text(site: Site, lines: Sequence[str], now: float) -> str:
+def _text(site: Site, lines: Sequence[str], now: float, screen: str = "alerts") -> str:
     base, local = site.alerts.base_url.rstrip("/"), Calendar(site.timezone).local(now)
-    link = [f"{base}/sites/{quote(site.id, safe='')}/alerts"] if base else []
+    link = [f"{base}/sites/{quote(site.id, safe='')}/{screen}"] if base else []
     foot = f"{site.name or site.id}, as of {wording.day(local)}, {local:%H:%M} ({site.timezone})."
     return "\n".join(map(one_line, [*lines, *link, "", foot]))

@@ -22,6 +22,7 @@ from riskmon.monitor.risk.changes import StatusChange
 from riskmon.monitor.risk.spells import Spell, covered, missed, spells
 from riskmon.monitor.site.schema import Site
 from riskmon.monitor.site.units import SECONDS_A_DAY
+from riskmon.monitor.store.actions import IS_OPEN, read_actions
 from riskmon.monitor.store.reported import decisions_since, restated_by
 from riskmon.monitor.store.tables import daily_results, status_changes
 
@@ -112,11 +113,11 @@ def _why_it_fell(connection: sa.Connection, snapshot: Snapshot, alert: Alert) ->
 
 
 def _said_together(steps: Mapping[str, Step]) -> dict[str, list[str]]:
-    """One barrier can take many scenarios over a limit at once. The first's message then speaks for the others."""
+    """One barrier can take many scenarios over a limit, or towards one. The worst's message speaks for the others."""
     alike: dict[object, list[str]] = defaultdict(list)
-    for key, step in steps.items():
-        if step.what and key.startswith(("risk/scenario/", "forecast/")):
-            alike[step.what, step.alert.topic, step.alert.level, step.to].append(key)
+    for key, step in sorted(steps.items(), key=lambda pair: -rank(pair[1].alert.level)):
+        if step.what and key.startswith(("risk/scenario/", "forecast")):
+            alike[step.what, step.alert.route, step.to].append(key)
     return {first: others for first, *others in alike.values() if others}
 
 
@@ -183,5 +184,6 @@ def _digest(connection: sa.Connection, snapshot: Snapshot) -> None:
         return
     due = datetime.combine(results.day, site.alerts.digest, results.evidence.calendar.zone).timestamp()
     if now >= due and not ledger.has_digest(connection, site.id, due):
-        message = messages.digest(snapshot, ledger.standing(connection, site.id), now)
+        actions = read_actions(connection, site.id, IS_OPEN)
+        message = messages.digest(snapshot, ledger.standing(connection, site.id), actions, now)
         ledger.record(connection, site.id, message, site.alerts.reach(*site.alerts.roles("digest")), now)

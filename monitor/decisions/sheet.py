@@ -19,6 +19,7 @@ from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.evidence.history import History
 from riskmon.monitor.results.explanation import weaknesses
 from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.results.trail import open_items
 from riskmon.monitor.risk.allowance import allowance, budgeted
 from riskmon.monitor.risk.criteria import Standing
@@ -73,9 +74,10 @@ class _Sheet:
         start = self._at(self._under(measure), self._begins)
         return {
             "title": f"Carry on with {name} out" if request.sort == OUTAGE else f"Defer the test of {name}",
+            "sort": request.sort,
             "part": site.structure.ids[self._part],
             "start": self._when(request.start),
-            "until": self._when(request.until),
+            "until": self._end(request.until),
             "measure": measure,
             "status": options[measure]["status"],
             "failed": self._failed,
@@ -96,13 +98,16 @@ class _Sheet:
                 for key, each in sorted(worst[measure].items(), key=lambda pair: -LEVELS.index(pair[1].status))
                 if key and each.value > _RISES * without[key].value
             ],
-            "lines": list(self._lines(start)),
+            "lines": sorted(self._lines(start), key=lambda line: len(line["remaining"])),
             "degraded": list(dict.fromkeys(self._degraded())),
             "warnings": list(self._warnings(options[measure])),
         }
 
     def _when(self, instant: float) -> str:
         return wording.instant(self._known.calendar.local(instant))
+
+    def _end(self, instant: float) -> str:
+        return wording.ending(self._known.calendar.local(instant))
 
     def _at(self, evidence: Evidence, moment: float) -> Results:
         return Results(self._results.model, evidence, moment, self._results.now.timeline.management.checkpoint)
@@ -172,8 +177,7 @@ class _Sheet:
             .astype(int)
             .tolist()
         ):
-            label = site.label(site.structure.ids[evidence.part_of_subject[outages.subject[k]]])
-            name = f"{tag} ({label})" if (tag := evidence.matcher.tag_of_subject[outages.subject[k]]) else label
+            name = subject_name(evidence, outages.subject[k])
             yield f"{name}: {'failed' if outages.failed[k] else 'out'} {self._span(outages.start[k], outages.end[k])}"
         names = [each.name or id_ for id_, each in site.activities.items()]
         for k in np.flatnonzero(spells.end > begins).tolist():
@@ -186,7 +190,7 @@ class _Sheet:
                 yield f"{name}: {row['state'].replace(' overdue', '')} due {wording.day(row['since'])}"
 
     def _span(self, start: float, end: float) -> str:
-        return f"from {self._when(start)}" + (f" to {self._when(end)}" if end < math.inf else ", with no end")
+        return f"from {self._when(start)}" + (f" to {self._end(end)}" if end < math.inf else ", with no end")
 
     def _warnings(self, option: dict[str, Any]) -> Iterator[str]:
         request, outages, hours = self._request, self._future.outages, option["allowed_hours"]
@@ -197,7 +201,7 @@ class _Sheet:
             yield f"The site file no longer lists the measure '{request.measure}', so it earns no credit."
         if option["measure"] and (last := last_credit(self._site, self._since)) < request.until:
             lasts = wording.count(self._site.defaults.measure_lasts, "day")
-            yield f"A measure earns credit for an outage's first {lasts} only, which here end on {self._when(last)}."
+            yield f"A measure earns credit for an outage's first {lasts} only, which here end on {self._end(last)}."
         for cover in self._future.covers if option["measure"] else ():
             until = min(cover.expires, outages.end[cover.outage])
             if (
@@ -206,8 +210,5 @@ class _Sheet:
                 and until > request.start
                 and cover.start < request.until
             ):
-                subject = outages.subject[cover.outage]
-                other = self._known.matcher.tag_of_subject[subject] or self._site.label(
-                    self._site.structure.ids[subject]
-                )
-                yield f"{cover.measure} is already covering {other}, until {self._when(until)}. Can it do both?"
+                other = subject_name(self._known, outages.subject[cover.outage])
+                yield f"{cover.measure} is already covering {other}, until {self._end(until)}. Can it do both?"

@@ -4,6 +4,7 @@ import pandas as pd
 from dash import html
 
 from riskmon.dashboards.components.links import NO_EVIDENCE, raising_risk, url_of
+from riskmon.dashboards.components.open_items import open_items_table
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import (
     Child,
@@ -33,7 +34,8 @@ from riskmon.monitor.results.warnings import warnings_of
 def screen(view: View) -> list[Child]:
     reported = history.begin(view)
     status, advice = _status(view), [raising_risk(view, view.results, "What is raising risk"), _best_actions(view)]
-    bottom = [card("Out or overdue", _open_items(view)), side_by_side(_losses(view), history.changes_card(view))]
+    out = open_items_table(view, "open", open_items(view.results), "The feeds show nothing out or overdue.")
+    bottom = [card("Out or overdue", out), side_by_side(_losses(view), history.changes_card(view))]
     morning = html.Div([history.trend_card(view, reported), *advice], className="morning")
     return [status, morning, *bottom, history.restated_card(view, reported), _in_units(view)]
 
@@ -113,29 +115,15 @@ def _best_actions(view: View) -> Child:
     return card("The three best actions", ranked(entries, nothing), aside=html.Small(term("Risk removed")), id_="best")
 
 
-def _open_items(view: View) -> Child:
-    def state(row: Row) -> Child:
-        return sentence(row["state"]) if "overdue" in row["state"] else badge("out", sentence(row["state"]))
-
-    columns = [
-        Column("name", "Barrier", lambda row: link(row["name"], view.url("barriers", id=row["part"]))),
-        Column("item", "Tag", style="nowrap"),
-        Column("state", "State", state),
-        Column("days", "Days", style="number"),
-        Column("since", "Since or due", lambda row: wording.instant(row["since"]), style="minor nowrap"),
-        Column("note", "Reason", lambda row: row["note"] if row["source"] else with_code(row["note"]), style="minor"),
-        Column("source", "Source", term="source", style="code minor"),
-    ]
-    return table(
-        view, "open", open_items(view.results), columns, empty="The feeds show nothing out or overdue.", page_size=10
-    )
-
-
 def _losses(view: View) -> Child:
+    def how_often(row: Row) -> str:
+        is_stopped = not row["frequency"] and view.results.now.conditions.stopping.any()
+        return "Stopped" if is_stopped else sentence(wording.once_in(row["frequency"]))
+
     rows = pd.DataFrame([vars(loss) for loss in view.results.losses]).sort_values("frequency", ascending=False)
     columns = [
         Column("name", "Event", lambda row: link(row["name"], view.url("bowtie", bowtie=row["id"]))),
-        Column("frequency", "How often", lambda row: sentence(wording.once_in(row["frequency"])), style="number"),
+        Column("frequency", "How often", how_often, style="number"),
         Column(
             "baseline", "In the study", lambda row: sentence(wording.once_in(row["baseline"])), "baseline", "number"
         ),
