@@ -11,6 +11,7 @@ from werkzeug import exceptions
 from riskmon.dashboards.access.gate import as_json, visible
 from riskmon.dashboards.api.actions import add_actions
 from riskmon.dashboards.api.asking import Sites
+from riskmon.dashboards.api.fleet import add_fleet
 from riskmon.dashboards.api.operating import add_operating
 from riskmon.dashboards.api.push import METHODS, NO_SUCH_ADDRESS, add_push
 from riskmon.dashboards.api.questions import add_questions
@@ -28,6 +29,7 @@ def add_api(
     api = flask.Blueprint("api", __name__, url_prefix="/api")
     add_push(api, every_monitor, clock)
     sites = Sites(visible(every_monitor), store, clock)
+    add_fleet(api, sites)
     add_reading(api, sites)
     add_actions(api, sites)
     add_schedule(api, sites)
