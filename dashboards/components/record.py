@@ -27,7 +27,7 @@ def record_card(view: View, id_: str) -> Child:
         html.P(_counts(record)) if record.trials else None,
         *(html.P(each, className="strong") for each in findings(record)),
         None if record.against_study else html.P(f"{sentence(record.verdict)}."),
-        None if results.site.learns else quiet(FORMAT_1.replace("`", "")),
+        None if results.site.learns else quiet(FORMAT_1),
     ]
     plots = []
     if record.trials or record.demands.seen:

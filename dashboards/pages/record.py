@@ -5,7 +5,7 @@ from dash import html
 
 from riskmon.dashboards.components.record import FORMAT_1
 from riskmon.dashboards.components.tables import Column, Row, table
-from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, sentence
+from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, sentence, with_code
 from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
@@ -17,7 +17,7 @@ _MOST_FINDINGS = 10
 def screen(view: View) -> list[Child]:
     results = view.results
     records = most_telling_first(results.records.values())
-    words = [html.H1(record_headline(records)), None if results.site.learns else html.P(FORMAT_1.replace("`", ""))]
+    words = [html.H1(record_headline(records)), None if results.site.learns else html.P(with_code(FORMAT_1))]
     notable = [(each, told) for each in records if (told := findings(each))]
     items = [
         html.Li(html.Div([_link(view, each.id), *map(html.Small, told)])) for each, told in notable[:_MOST_FINDINGS]

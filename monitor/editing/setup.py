@@ -19,11 +19,11 @@ from typing import Any
 
 from riskmon.connectors.files import Content
 from riskmon.monitor.common.errors import InputError, refusal
+from riskmon.monitor.common.saving import write_whole
 from riskmon.monitor.common.shipped import CONFIG
 from riskmon.monitor.editing.confinement import Allowed, checked_model
 from riskmon.monitor.editing.exports import Export
 from riskmon.monitor.editing.rewriting import Data, data_of, rewritten
-from riskmon.monitor.editing.saving import write_whole
 from riskmon.monitor.editing.tag_matches import TagSurvey, set_tags, targets_in
 from riskmon.monitor.editing.templates import make_voted_trip, voting_in
 from riskmon.monitor.evidence.merging import merge

@@ -1,14 +1,13 @@
 """Moving a site file to format 2. One byte changes, so its comments, encoding and line ends stay."""
 
 import re
-import shutil
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 from riskmon.connectors.encoding import decode
 from riskmon.connectors.table import SourceError
 from riskmon.monitor.common.errors import InputError, Problem
+from riskmon.monitor.common.saving import write_whole
 from riskmon.monitor.ingest.folder import SITE_FILE
 from riskmon.monitor.site.document import Document
 
@@ -19,10 +18,10 @@ def write_format_2(folder: Path) -> None:
     """Raises InputError, and then leaves the file as it was."""
     file = folder / SITE_FILE
     try:
-        _replace(file.resolve(), _as_format_2(file.read_bytes(), str(file)))
+        data = file.read_bytes()
     except OSError as error:
-        message = f"it cannot be written: {error.strerror}. It is unchanged."
-        raise InputError(Problem(str(file), 0, message)) from None
+        raise InputError(Problem(str(file), 0, f"it cannot be read: {error.strerror}.")) from None
+    write_whole(file, _as_format_2(data, str(file)))
 
 
 def _as_format_2(data: bytes, name: str) -> bytes:
@@ -38,13 +37,3 @@ def _as_format_2(data: bytes, name: str) -> bytes:
                 if decode(found := data[: byte.start()] + b"2" + data[byte.end() :]) == edited:
                     return found
     raise InputError(Problem(name, 0, "it has no plain `format: 1` line to change. Write `format: 2` there yourself."))
-
-
-def _replace(file: Path, data: bytes) -> None:
-    """A server that is watching the file sees the old one or the new one, and never half of either."""
-    file.open("r+b").close()  # a file that is marked read-only stays as it is
-    with tempfile.TemporaryDirectory(prefix=".riskmon-", dir=file.parent) as folder:
-        draft = Path(folder) / file.name
-        draft.write_bytes(data)
-        shutil.copymode(file, draft)
-        draft.replace(file)

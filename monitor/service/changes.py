@@ -9,9 +9,9 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.common.saving import is_writable, write_whole
 from riskmon.monitor.editing.comparing import changes_in_words, merged
 from riskmon.monitor.editing.confinement import Allowed, checked_model
-from riskmon.monitor.editing.saving import is_writable, write_whole
 from riskmon.monitor.ingest.folder import SITE_FILE, read_site_text
 from riskmon.monitor.results.question import Restatement
 from riskmon.monitor.results.snapshot import Results, take_snapshot

@@ -112,7 +112,7 @@ def test_an_edit_under_an_anchor_leaves_its_aliases_as_they_were():
 def test_a_kill_during_a_save_leaves_a_whole_file(tmp_path, at, left):
     (file := tmp_path / "site.yaml").write_text("old")
     program = (
-        "import os, pathlib, sys\nfrom riskmon.monitor.editing.saving import write_whole\ncalls = []\n"
+        "import os, pathlib, sys\nfrom riskmon.monitor.common.saving import write_whole\ncalls = []\n"
         f"os.fsync = lambda _: calls.append(1) or len(calls) < {at} or os.kill(os.getpid(), 9)\n"
         "write_whole(pathlib.Path(sys.argv[1]), b'new')"
     )

@@ -10,11 +10,13 @@ from riskmon.monitor.common.errors import InputError, Problem
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write beside the file and then rename, so that a kill or a full disk leaves the old one as it was."""
+    """Write beside the file and then rename, so that no reader, kill or full disk ever meets half a file."""
     target = path.resolve()  # a link stays a link
     partial = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
+        if target.exists():
+            target.open("r+b").close()  # a file that is marked read-only stays as it is
         with partial.open("xb") as file:
             file.write(content)
             file.flush()
