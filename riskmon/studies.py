@@ -15,6 +15,7 @@ import numpy as np
 
 from riskmon.monitor.common.errors import InputError, Problem, refusal, suggestion
 from riskmon.monitor.common.shipped import CONFIG
+from riskmon.monitor.editing.voted_import import with_voted_trips
 from riskmon.monitor.ingest.folder import SITE_FILE, load_model, site_folder
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.summary import with_warnings
@@ -168,8 +169,8 @@ def import_worksheet(
     """
     folder = Path(folder)
     site_id = "-".join(re.findall(r"[^\W_]+", folder.resolve().name.lower()))[:60] or "my-site"
-    imported = site_from_worksheet(
-        Path(path), site_id, date.today(), sheet, columns, _unit(per), weights_of(severity or {})
+    imported = with_voted_trips(
+        site_from_worksheet(Path(path), site_id, date.today(), sheet, columns, _unit(per), weights_of(severity or {}))
     )
     feeds = {folder / f"{kind}.csv": (CONFIG / "starter" / f"{kind}.csv").read_bytes() for kind in FEEDS}
     _write_new({folder / SITE_FILE: imported.text.encode(), **feeds})

@@ -25,7 +25,7 @@ from riskmon.monitor.editing.confinement import Allowed, checked_model
 from riskmon.monitor.editing.exports import Export
 from riskmon.monitor.editing.rewriting import Data, data_of, rewritten
 from riskmon.monitor.editing.tag_matches import TagSurvey, set_tags, targets_in
-from riskmon.monitor.editing.templates import make_voted_trip, voting_in
+from riskmon.monitor.editing.templates import make_voted_trip, votings
 from riskmon.monitor.evidence.merging import merge
 from riskmon.monitor.evidence.rows import Reading
 from riskmon.monitor.ingest.folder import SITE_FILE
@@ -137,8 +137,7 @@ class Setup:
     @cached_property
     def voted(self) -> dict[str, tuple[int, int]]:
         """The safeguards whose names give a voting."""
-        barriers = data_of(self.imported.text)["barriers"] or {}
-        return {id_: voting for id_, each in barriers.items() if (voting := voting_in(each["name"]))}
+        return votings(data_of(self.imported.text))
 
     @cached_property
     def exports(self) -> dict[str, Export]:

@@ -8,6 +8,7 @@ from scipy.special import betaincinv
 
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.editing.rewriting import Data
+from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.site.fields import between
 from riskmon.monitor.site.rules import PART_SECTIONS, section
 from riskmon.monitor.site.schema import Site
@@ -15,6 +16,7 @@ from riskmon.monitor.site.tags import LOOSE
 from riskmon.monitor.worksheets.layers import TAG
 
 USUAL_SHARES = (35.0, 15.0, 50.0)  # per cent of a trip's PFD in sensors, logic and final elements: a rule of thumb
+SHARED_OUT = "shared by a rule of thumb: sensors {:g}%, logic {:g}%, final elements {:g}%".format(*USUAL_SHARES)
 VOTING = re.compile(r"\b([1-8])oo([2-8])\b", re.IGNORECASE)
 
 _OF_A_RATED_BARRIER = ("rrf", "population", "parameter", "error_factor", "test_every")
@@ -40,6 +42,11 @@ def voting_in(name: str) -> tuple[int, int] | None:
     return (needed, sensors) if needed < sensors else None
 
 
+def votings(data: Data) -> dict[str, tuple[int, int]]:
+    """The barriers whose names give a voting."""
+    return {id_: voting for id_, each in section(data, "barriers").items() if (voting := voting_in(each["name"]))}
+
+
 def make_voted_trip(data: Data, id_: str, needed: int, sensors: int, shares: Sequence[float] = USUAL_SHARES) -> None:
     """A trip fails if too few of its sensors work, or its logic fails, or its final elements do.
 
@@ -63,14 +70,14 @@ def make_voted_trip(data: Data, id_: str, needed: int, sensors: int, shares: Seq
         part |= {key: barrier[key] for key in ("test_every", "group", "parameter", "error_factor") if key in barrier}
         return add_part(data, "barriers", f"{short} {label}", part | ({"tags": list(tags)} if tags else {}))
 
-    letters = ascii_uppercase[:sensors]
-    of = [element(f"sensor {letter}", each, [sensor + letter] * bool(sensor)) for letter in letters]
+    letters, tags = ascii_uppercase[:sensors], listed(barrier.get("tags"))
+    own = _sensors_among(tags, sensors) or [sensor + letter for letter in letters if sensor]
+    of = [element(f"sensor {letter}", each, own[n : n + 1]) for n, letter in enumerate(letters)]
     vote = {"name": f"{short} sensors ({needed}oo{sensors})", "atleast": str(failing), "of": of}
     inputs = [add_part(data, "gates", f"{short} sensors", vote), element("logic solver", logic, [])]
     inputs.append(element("final elements", final, _final_tags(name)))
-    own = {LOOSE.key(sensor + letter) for letter in letters}
-    if isinstance(tags := barrier.get("tags"), list):
-        barrier["tags"] = [tag for tag in tags if LOOSE.key(tag) not in own]
+    if tags:
+        barrier["tags"] = [tag for tag in tags if LOOSE.key(tag) not in map(LOOSE.key, own)]
     _put_under(barrier, add_part(data, "gates", f"{short} fails", {"name": f"{short} fails", "or": inputs}))
 
 
@@ -110,6 +117,12 @@ def _put_under(barrier: Data, gate: str) -> None:
 
 def _is_sensing(tag: str) -> bool:
     return bool(re.match(r"[AFLPTV][A-Z]*[THL]-?\d", tag))
+
+
+def _sensors_among(tags: Sequence[str], sensors: int) -> list[str]:
+    """A trip's own tags for its sensors, if it has one for each, and they differ only in a last letter."""
+    found = sorted(tag for tag in tags if _is_sensing(tag) and re.fullmatch(r"[A-Z]+-?\d+-?[A-Z]", tag))
+    return found if len(found) == sensors and len({tag[:-1] for tag in found}) == 1 else []
 
 
 def _final_tags(name: str) -> list[str]:

@@ -24,6 +24,7 @@ def import_(path: Path, folder: Path, as_json: bool, **options: Any) -> None:
     print_table(["Column", "Read as"], document["columns"].items(), 2)
     merged = [(each["name"], wording.some(each["rows"])) for each in document["merged"]]
     print_table(["Named more than once, and now one barrier", "Where"], merged, 2)
+    print_table(["Followed sensor by sensor", "Voting"], [(e["name"], e["voting"]) for e in document["voted"]], 2)
     needed = [(str(each["line"]), each["key"], each["of"], each["advice"]) for each in document["needed"]]
     print_table(["Line", "Still needed", "Of", "What to give"], needed, 4)
     say()

@@ -17,7 +17,7 @@ from riskmon.monitor.common.shipped import CONFIG
 from riskmon.monitor.editing.edits import per_year
 from riskmon.monitor.editing.rewriting import Data
 from riskmon.monitor.editing.setup import TEMPLATES, Setup, error_of
-from riskmon.monitor.editing.templates import USUAL_SHARES
+from riskmon.monitor.editing.templates import SHARED_OUT
 from riskmon.monitor.results.scenarios import scenario_name
 from riskmon.monitor.worksheets.importing import USED_ROLES
 
@@ -155,10 +155,8 @@ def _figure_fields(setup: Setup, _: str) -> Lines:
         )
         for gap in setup.gaps
     ]
-    sensors, logic, final = USUAL_SHARES
     ways = {
-        "yes": f"By sensor, so that one bypassed sensor leaves the rest. Each trip keeps its PFD, shared by a rule of"
-        f" thumb: sensors {sensors:g}%, logic {logic:g}%, final elements {final:g}%",
+        "yes": f"By sensor, so that one bypassed sensor leaves the rest. Each trip keeps its PFD, {SHARED_OUT}",
         "no": "As one item, so that any bypass takes out the whole trip",
     }
     label = f"{wording.count(len(setup.voted), 'trip has', 'trips have')} voted sensors, such as 2oo3. Follow them:"

@@ -10,7 +10,9 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
+from riskmon import load
 from riskmon.cli import main
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.common.shipped import CONFIG
@@ -21,6 +23,7 @@ from riskmon.monitor.editing.rewriting import data_of, rewritten
 from riskmon.monitor.editing.tag_matches import TagSurvey, Target
 from riskmon.monitor.ingest.folder import load_model
 from riskmon.monitor.service.fleet import Fleet
+from riskmon.studies import import_worksheet
 from tests import first_site
 from tests.plant import Plant
 
@@ -122,3 +125,25 @@ def test_a_site_that_is_put_in_the_folder_of_sites_is_found_once(store, tmp_path
     fleet.discover()
     fleet.discover()
     assert [each.folder.name for each in fleet.monitors] == ["new"]
+
+
+def test_import_follows_a_voted_trip_by_sensor_and_still_says_where_numbers_are_needed(tmp_path):
+    (lopa := tmp_path / "lopa.csv").write_text(
+        "Cause,Frequency (/yr),Consequence,Loss,SIF,SIF tag,SIF PFD\n"
+        'Fire,0.1,Rupture,100,Pressure trip (2oo3),"PT-7A, PT-7B, PT-7C",0.005\n'
+        "Overfill,,Spill,10,Level trip (1oo2),,SIL 2\n"
+    )
+    found = import_worksheet(lopa, folder := tmp_path / "site")
+    assert [(each["name"], each["voting"]) for each in found["voted"]] == [("Pressure trip (2oo3)", "2oo3")]
+    assert "whole of: Level trip (1oo2)" in found["warnings"][-1]
+    lines = (folder / "site.yaml").read_text().split("\n")
+    for gap, figure in zip(found["needed"], ("100", "1 /y"), strict=True):
+        assert f"{gap['key']}: NEEDED" in lines[gap["line"] - 1]
+        lines[gap["line"] - 1] = lines[gap["line"] - 1].replace("NEEDED", figure)
+    (folder / "site.yaml").write_text("\n".join(lines))
+    assert load_model(folder).baseline == pytest.approx(0.1 * 0.005 * 100 + 0.01 * 10)
+
+    (folder / "impairments.csv").write_text("id,target,start,end\nB-1,PT-7B,2020-01-01,\n")
+    sensor = brentq(lambda p: 3 * p**2 - 2 * p**3 - (1 - 0.995**0.35), 0, 0.5)
+    trip = 1 - (1 - sensor) ** 2 * 0.995**0.65  # it now needs both the others
+    assert load(folder).evaluate()["operating_risk"] == pytest.approx(0.1 * trip * 100 + 0.01 * 10)
