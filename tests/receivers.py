@@ -59,6 +59,7 @@ def web_server(tls_context=None):
             web.taken.extend([request] * (status == 200))
             self.send_response(status)
             self.send_header("Location", "/elsewhere")
+            self.send_header("Content-Length", str(len(web.reply)))
             self.end_headers()
             self.wfile.write(web.reply)
 

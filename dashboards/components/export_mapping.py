@@ -10,15 +10,17 @@ from dash import html
 from riskmon.connectors.files import Content
 from riskmon.dashboards.components.tables import Column, table
 from riskmon.dashboards.components.widgets import Child, badge, card, with_code
-from riskmon.dashboards.shell.form import Field, Lines, Submission, in_lines
+from riskmon.dashboards.shell.form import VERBATIM, Field, Lines, Submission, in_lines
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem, refusal
-from riskmon.monitor.editing.exports import MEANINGS, MOST_WORDS, UPLOADED, Export, first_answers
+from riskmon.monitor.editing.confinement import Allowed
+from riskmon.monitor.editing.exports import MEANINGS, MOST_WORDS, SERVED, UPLOADED, Export, first_answers
 from riskmon.monitor.editing.setup import kept_path
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.rows import Reading
 from riskmon.monitor.service.intake import MOST_BYTES
+from riskmon.monitor.site.vocabulary import fold
 
 HOLDS = {kind: kind.capitalize() for kind in KINDS} | {
     "inspections": "Inspections and work orders",
@@ -27,6 +29,12 @@ HOLDS = {kind: kind.capitalize() for kind in KINDS} | {
 _LABELS = {"target": "Tag", "id": "Row's number", "due": "Date due", "done": "Date done", "restored": "Date restored"}
 _ORDERS = {"day-first": "31/01/2025", "month-first": "01/31/2025"}
 _AGES = {"2 d": "Daily", "9 d": "Weekly", "35 d": "Monthly", "never": "At no fixed interval"}
+_NO_SERVER = dict.fromkeys(("address", "query", "user", "secret"), "")
+_LIKE = (
+    "Like https://cmms.example.com/orders or postgresql+psycopg://reader@db.example.com/cmms, or the name of an"
+    " allowed variable that holds a database's whole address."
+)
+_NO_HOSTS = "No host is allowed yet. Whoever runs riskmon allows one with: serve --allow-host HOST."
 
 DROPPING: Lines = [
     [Field("kind", "It holds", "menu", options=HOLDS, prompt="Tell from its columns")],
@@ -87,14 +95,45 @@ def _columns(export: Export) -> list[Field]:
     return fields
 
 
-def mapping_fields(export: Export, folder: Path) -> Lines:
-    words = [
-        [Field(f"{role}: {word}", f"{export.header(role)} {word}", "buttons", meant, MEANINGS[role])]
-        for role, own in export.words.items()
-        if len(own) <= MOST_WORDS
-        for word, meant in own.items()
+def _word_fields(export: Export, role: str) -> Lines:
+    rows = export.rows_with(role)
+
+    def label(word: str) -> str:
+        return f"{export.header(role)} {word} ({wording.count(rows[fold(word)], 'row')})"
+
+    meanings = export.words[role].items()
+    return [[Field(f"{role}: {word}", label(word), "buttons", meant, MEANINGS[role])] for word, meant in meanings]
+
+
+def _server_fields(server: Mapping[str, str], allowed: Allowed) -> Lines:
+    hosts = f"Allowed hosts: {', '.join(allowed.hosts)}." if allowed.hosts else _NO_HOSTS
+    variables = {name: name for name in allowed.variables}
+    return [
+        [Field("address", "The server's address", value=server["address"], longest=2000, prompt=f"{_LIKE} {hosts}")],
+        [
+            Field(
+                "secret",
+                "Variable that holds its password or token",
+                "menu",
+                server["secret"],
+                variables,
+                prompt="None",
+            ),
+            Field("user", "For a web service: the user, if it asks for one", value=server["user"]),
+        ],
+        [Field(VERBATIM, "For a database: the SELECT query", "lines", server["query"])],
     ]
-    ways = {"folder": f"Saved as {folder / export.content.name}", UPLOADED: "Uploaded on the Data screen"}
+
+
+def mapping_fields(export: Export, folder: Path, allowed: Allowed) -> Lines:
+    words = [
+        line for role, own in export.words.items() if len(own) <= MOST_WORDS for line in _word_fields(export, role)
+    ]
+    ways = {
+        "folder": f"Saved as {folder / export.content.name}",
+        UPLOADED: "Uploaded on the Data screen",
+        SERVED: "Read from a server",
+    }
     given = export.answers
     return [
         *in_lines(
@@ -102,6 +141,7 @@ def mapping_fields(export: Export, folder: Path) -> Lines:
         ),
         *words,
         [Field("arrives", "From now on it will be", "buttons", given.get("arrives", "folder"), ways, needed=True)],
+        *(_server_fields(given.get("server", _NO_SERVER), allowed) if given.get("arrives") == SERVED else ()),
         [
             Field(
                 "age",
@@ -115,8 +155,11 @@ def mapping_fields(export: Export, folder: Path) -> Lines:
     ]
 
 
-def answered(export: Export, given: Mapping[str, str]) -> tuple[Export, str]:
-    """An export as its `mapping_fields` were filled in, and what must still be looked at, or a blank."""
+def answered(export: Export, given: Mapping[str, str], folder: Path, allowed: Allowed) -> tuple[Export, str]:
+    """An export as its `mapping_fields` were filled in, and what must still be looked at, or a blank.
+
+    A server that is newly named is read, and its rows take the place of those that were dropped.
+    """
     name = Path(export.content.name).name
     if given["arrives"] == UPLOADED and len(export.content.data) > MOST_BYTES:
         raise InputError(
@@ -134,5 +177,13 @@ def answered(export: Export, given: Mapping[str, str]) -> tuple[Export, str]:
         "stale_after": given["age"].replace("never", ""),
     }
     after = Export(export.content, {**export.answers, **mapped})
+    if given["arrives"] == SERVED and "address" in given:
+        server = {key: given[key] for key in ("address", "user", "secret")} | {"query": given[VERBATIM].strip()}
+        if server != export.answers.get("server"):
+            after = after.served(server, folder, allowed)
+            return (
+                after,
+                f"The server gave {wording.count(len(after.table.rows), 'row')}. Check how they are read, and save.",
+            )
     unseen = any(after.header(role) != export.header(role) for role in after.words)
     return after, " ".join(after.unsettled) or "Check the meaning of its words." * unseen

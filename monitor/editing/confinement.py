@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.editing.rewriting import Data, data_of
@@ -13,12 +12,23 @@ from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.ingest.folder import SITE_FILE, with_named_files
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.site.document import Document, Location
+from riskmon.monitor.site.presets import PRESETS
 from riskmon.monitor.site.release_rules import side_files
 from riskmon.monitor.site.rules import section
 
 FOR_ADMINS = ("feeds", "alerts")  # where a feed reads, and where an alert goes
 
-_SERVERS = ("sql", "http", "maximo", "sap")
+_WEB_SERVICES = ("http", *PRESETS)
+_HOST = r"(?P<host>[\w.-]+)(:\d+)?"
+_PLAIN_WEB_ADDRESS = re.compile(rf"https?://{_HOST}([/?].*)?", re.ASCII)
+_PLAIN_DATABASE = re.compile(
+    rf"(postgresql|mysql|mariadb|mssql|oracle|hana)(\+\w+)?://[\w.-]+@{_HOST}/[\w.-]+", re.ASCII
+)
+_NOT_PLAIN = (
+    "from the browser, write a database like postgresql+psycopg://reader@db.example.com/cmms, and name the variable"
+    " that holds its password. For an SQLite file, ODBC, options after a ? or no password, whoever runs riskmon puts"
+    " the whole address in a variable, and allows that with `serve --allow-env`."
+)
 
 Faults = Iterator[tuple[Location, str]]
 
@@ -68,13 +78,43 @@ def _is_within(folder: Path, name: str) -> bool:
 
 
 def _feed_faults(new: Data, old: Data, allowed: Allowed) -> Faults:
-    """A server's block holds a query, secrets and files of its own, so the browser can only leave one as it is."""
+    """A changed server is checked whole, so that a secret that it has cannot be sent to another host."""
     known = [item for feed in listed(old.get("feeds")) for item in section(feed).items()]
     for position, feed in enumerate(listed(new.get("feeds"))):
         for key, value in (item for item in section(feed).items() if item not in known):
-            if key in _SERVERS:
-                yield ("feeds", position, key), "only whoever runs riskmon can set a server, in the site file itself."
-            yield from _name_faults(("feeds", position, key), value, allowed) if key == "token_env" else ()
+            yield from server_faults(("feeds", position, key), value, allowed)
+
+
+def server_faults(place: Location, value: object, allowed: Allowed) -> Faults:
+    """What the browser may not name in one key of a feed.
+
+    A pull never follows a redirect or a link to another origin, and no key of a feed names a certificate.
+    """
+    keys = section(value)
+    if place[-1] == "sql":
+        yield from _database_faults(place, keys, allowed)
+    elif place[-1] in _WEB_SERVICES:
+        for holder, at in ((keys, place), (section(keys, "auth"), (*place, "auth"))):
+            for key, each in holder.items():
+                yield from _name_faults((*at, key), each, allowed)
+        if "host" in map(str.lower, section(keys, "headers")):
+            yield (*place, "headers"), "`Host` names another host, so only whoever runs riskmon can set it."
+    elif place[-1] == "token_env":
+        yield from _name_faults(place, value, allowed)
+
+
+def _database_faults(place: Location, keys: Data, allowed: Allowed) -> Faults:
+    """A driver's options can name files and other hosts, and with no password it signs in as riskmon itself.
+
+    An SQLite file in the site's folder can be riskmon's own store.
+    """
+    for key, value in keys.items():
+        if key != "url":
+            yield from _name_faults((*place, key), value, allowed)
+        elif (plain := _PLAIN_DATABASE.fullmatch(str(value))) and keys.get("password_env"):
+            yield from _name_faults((*place, "host"), plain["host"], allowed)
+        else:
+            yield (*place, key), _NOT_PLAIN
 
 
 def _alert_faults(new: Data, old: Data, allowed: Allowed) -> Faults:
@@ -90,13 +130,16 @@ def _alert_faults(new: Data, old: Data, allowed: Allowed) -> Faults:
 
 def _name_faults(place: Location, value: object, allowed: Allowed) -> Faults:
     key, advice = str(place[-1]), "is not allowed here. Whoever runs riskmon can allow it, with `serve"
+    hosts = [each.lower() for each in allowed.hosts if each]
     if key.endswith("_env") and value not in allowed.variables:
         yield place, f"the variable '{value}' {advice} --allow-env`."
-    elif (key == "host" or key.endswith("_url")) and _host(key, str(value)) not in map(str.lower, allowed.hosts):
-        yield place, f"the host of '{value}' {advice} --allow-host`."
+    elif (key == "host" or key.endswith("url")) and (host := _host(key, str(value))) not in hosts:
+        named = f"the host '{host}'" if host else "this address"  # whose rest may hold a secret
+        yield place, f"{named} {advice} --allow-host`."
 
 
 def _host(key: str, value: str) -> str:
     if key == "host":
         return value.lower()
-    return (urlsplit(value).hostname or "") if re.fullmatch(r"https?://[\w.-]+(:\d+)?(/[\w./-]*)?", value) else ""
+    found = _PLAIN_WEB_ADDRESS.fullmatch(value)
+    return found["host"].lower() if found else ""

@@ -1,6 +1,7 @@
 """An export that is being set up as a feed: its columns, and what the words in them mean."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,22 +13,24 @@ from pydantic import ValidationError
 
 from riskmon.connectors.files import Content, to_table
 from riskmon.connectors.table import SourceError, Table
-from riskmon.monitor.common.errors import InputError, Problem
+from riskmon.monitor.common.errors import InputError, Problem, refusal
+from riskmon.monitor.editing.confinement import Allowed
 from riskmon.monitor.editing.rewriting import Data
+from riskmon.monitor.editing.server_feed import from_server, server_keys
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.reading import expectation, read_table
 from riskmon.monitor.evidence.rows import Reading
 from riskmon.monitor.evidence.status import has_code
 from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.ingest.mapping import names
-from riskmon.monitor.ingest.mapping.columns import columns_of, named
+from riskmon.monitor.ingest.mapping.columns import Column, columns_of, named
 from riskmon.monitor.ingest.mapping.guess import guess_feed, table_of
 from riskmon.monitor.site.feeds import Feed
 from riskmon.monitor.site.vocabulary import fold
 
 TYPE, STATUS = "order type", "status"  # columns of work orders that choose and close rows, and fill none of ours
 BLANK = "blank"
-UPLOADED = "upload"  # an export that will arrive through the browser, and not in the folder
+UPLOADED, SERVED = "upload", "server"  # how an export will arrive, if not in the folder
 MEANINGS = {
     TYPE: {"keep": "Inspections", "drop": "Other work"},
     STATUS: {"open": "Open", "done": "Done", "cancelled": "Cancelled"},
@@ -65,7 +68,7 @@ def first_answers(content: Content, kind: str) -> Data:
 @dataclass(frozen=True)
 class Export:
     content: Content  # under its path from the site's folder
-    answers: Mapping[str, Any]  # kind, columns, words, dates; and once they are confirmed, arrives and stale_after
+    answers: Mapping[str, Any]  # kind, columns, words, dates; and once confirmed, arrives, stale_after and server
 
     @property
     def kind(self) -> str:
@@ -80,18 +83,26 @@ class Export:
     def table(self) -> Table:
         return table_of(self.content, {})
 
+    @cached_property
+    def _columns(self) -> list[Column]:
+        return columns_of(self.table)
+
     def header(self, role: str) -> str:
         return str(next(iter(self.answers["columns"].get(role, [])), ""))
 
     @cached_property
     def words(self) -> dict[str, dict[str, str]]:
         """By role, each different word in its column with its meaning: as given, else as guessed, else blank."""
-        found, columns = {}, {each.header: each for each in columns_of(self.table)}
+        found, columns = {}, {each.header: each for each in self._columns}
         for role in (each for each in MEANINGS if self.header(each) in columns and self.header(each)):
             given = self.answers["words"].get(f"{role}: {self.header(role)}", {})
             words = {fold(word): " ".join(word.split()) for word in columns[self.header(role)].words}.values()
             found[role] = {word: given.get(word) or _guessed(role, word) for word in list(words)[: MOST_WORDS + 1]}
         return found
+
+    def rows_with(self, role: str) -> Counter[str]:
+        """By each folded word in a role's column, how many rows have it."""
+        return Counter(fold(cell) for each in self._columns if each.header == self.header(role) for cell in each.cells)
 
     @property
     def unsettled(self) -> list[str]:
@@ -108,6 +119,8 @@ class Export:
                 )
         if not found and isinstance(self.reading, InputError):
             found.append(str(self.reading))
+        if self.answers.get("arrives") == SERVED and "server" not in self.answers:
+            found.append("Say where the server is.")
         return found or ["Confirm how it is read."] * ("arrives" not in self.answers)
 
     @property
@@ -130,10 +143,22 @@ class Export:
     @property
     def arriving(self) -> Data:
         """Its block for the site file, as it will arrive from now on."""
-        if self.answers["arrives"] != UPLOADED:
+        if (way := self.answers["arrives"]) not in (UPLOADED, SERVED):
             return self.feed
+        source = server_keys(self.answers["server"]) if way == SERVED else {"push": "true"}
         rest = {key: value for key, value in self.feed.items() if key != "path"}
-        return {"kind": self.kind, "name": Path(self.content.name).stem, "push": "true"} | rest
+        return {"kind": self.kind, "name": Path(self.content.name).stem} | source | rest
+
+    def served(self, server: Mapping[str, str], folder: Path, allowed: Allowed) -> "Export":
+        """The export with the rows that a server gives now. If their headings differ, its columns are guessed anew."""
+        feed = {"kind": self.kind, "columns": self.feed["columns"]} | server_keys(server)
+        if not (content := from_server(self.content, feed, folder, allowed)):
+            raise refusal("the server answers, but with no rows, so its columns cannot be checked. Ask it for some.")
+        chosen = {header for headers in self.answers["columns"].values() for header in headers}
+        guessed = first_answers(content, self.kind)
+        anew = {} if chosen <= set(table_of(content, {}).header) else {"columns": guessed["columns"]}
+        dates = guessed["dates"] or self.answers["dates"]
+        return Export(content, {**self.answers, **anew, "dates": dates, "server": dict(server)})
 
     @cached_property
     def reading(self) -> Reading | InputError:
@@ -149,7 +174,7 @@ class Export:
     @property
     def descriptions(self) -> dict[str, str]:
         """By target, what its rows say of it. Words that hold a number come first, as they may hold a tag."""
-        columns = {each.header: each.cells for each in columns_of(self.table)}
+        columns = {each.header: each.cells for each in self._columns}
         texts = next((cells for header, cells in columns.items() if _DESCRIBES.search(header)), [])
         pairs = zip(columns.get(self.header("target"), []), texts, strict=False)
         return {target.strip(): text for target, text in sorted(pairs, key=lambda pair: any(map(str.isdigit, pair[1])))}

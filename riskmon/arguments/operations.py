@@ -17,7 +17,7 @@ def add_operations(command: Commands) -> None:
     purpose = "serve every site in this folder, even none, and keep there those that are added in the browser"
     add("--sites", dest="home", metavar="DIR", type=Path, help=purpose)
     for flag, name, metavar, what in (
-        ("--allow-host", "hosts", "HOST", "a host, such as the mail server,"),
+        ("--allow-host", "hosts", "HOST", "a host, such as a mail or database server,"),
         ("--allow-env", "variables", "NAME", "an environment variable"),
     ):
         purpose = f"{what} that a site's admin may name in the browser (can be repeated)"

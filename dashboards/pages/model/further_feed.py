@@ -5,12 +5,12 @@ from pathlib import Path
 from riskmon.dashboards.components.export_mapping import DROPPING, answered, dropped, mapping_fields, reading_cards
 from riskmon.dashboards.components.forms import draw_form
 from riskmon.dashboards.components.widgets import Child, card, quiet
-from riskmon.dashboards.pages.model.drafting import own_draft, revise
+from riskmon.dashboards.pages.model.drafting import allowed_at, own_draft, revise
 from riskmon.dashboards.shell.context import Draft
 from riskmon.dashboards.shell.form import Form, Saved, Submission
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.access.roles import ADMIN
-from riskmon.monitor.editing.exports import UPLOADED, Export
+from riskmon.monitor.editing.exports import SERVED, UPLOADED, Export
 from riskmon.monitor.editing.rewriting import data_of, rewritten
 from riskmon.monitor.guard.site_data import listed
 
@@ -41,13 +41,15 @@ def _take(sent: Submission) -> Saved:
 
 
 def _add(sent: Submission) -> Saved:
-    draft, (export, waiting) = own_draft(sent), answered(_waiting(sent.view, sent.subject), sent.answers)
+    draft, view = own_draft(sent), sent.view
+    export, waiting = answered(_waiting(view, sent.subject), sent.answers, view.monitor.folder, allowed_at(view))
     if waiting:
         return _show(sent, export, waiting)
     data = data_of(draft.text)
     data["feeds"] = [*listed(data.get("feeds")), export.arriving]
     revise(sent, draft, rewritten(draft.text, data), f"Added a feed for {Path(export.content.name).name}")
-    then = "upload the export on the Data screen" if export.answers["arrives"] == UPLOADED else "save the export there"
+    ways = {UPLOADED: "upload the export on the Data screen", SERVED: "riskmon reads the server"}
+    then = ways.get(export.answers["arrives"], "save the export there")
     said = f"The feed is in the draft. Once that is approved, {then}."
     return Saved(said, sent.view.changed(export=None, show="review"))
 
@@ -56,7 +58,7 @@ SAMPLE = Form(name="model-sample", role=ADMIN, fields=lambda *_: DROPPING, butto
 MAPPING = Form(
     name="model-mapping",
     role=ADMIN,
-    fields=lambda view, ticket: mapping_fields(_waiting(view, ticket), view.monitor.folder),
+    fields=lambda view, ticket: mapping_fields(_waiting(view, ticket), view.monitor.folder, allowed_at(view)),
     buttons=["Add the feed to the draft"],
     preview=None,
     commit=_add,

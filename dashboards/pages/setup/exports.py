@@ -1,6 +1,7 @@
 """Step 3: the plant's exports, how each is read, and how it will arrive."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from dash import html
@@ -17,7 +18,7 @@ from riskmon.dashboards.components.export_mapping import (
 from riskmon.dashboards.components.forms import draw_form
 from riskmon.dashboards.components.widgets import Child, card, link, quiet
 from riskmon.dashboards.pages.setup.steps import save, step_form, step_url
-from riskmon.dashboards.shell.form import Saved, Submission
+from riskmon.dashboards.shell.form import Saved, Submission, mark_of
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.editing.exports import Export
 from riskmon.monitor.editing.setup import Setup
@@ -27,9 +28,9 @@ _REMOVE = "Remove this export"
 
 def exports_step(view: View, setup: Setup) -> list[Child]:
     if export := setup.exports.get(view.query.get("export", "")):
-        return reading_cards(
-            view, export, draw_form(view, MAPPING, f"{setup.id}/{export.content.name}", cancel=step_url(setup, 3))
-        )
+        shown = mark_of(export.answers)  # so that saving what a server gave is not taken for a second click
+        form = draw_form(view, MAPPING, f"{setup.id}/{export.content.name}", shown=shown, cancel=step_url(setup, 3))
+        return reading_cards(view, export, form)
     listed = [
         html.Li(
             [
@@ -73,7 +74,9 @@ def _set_mapping(setup: Setup, sent: Submission) -> Saved:
         with suppress(OSError):
             (setup.folder / path).unlink()
         return Saved(f"{name} is removed.", step_url(setup, 3))
-    after, waiting = answered(export, given)
+    after, waiting = answered(export, given, setup.folder, setup.allowed)
+    if after.content is not export.content:
+        after = replace(after, answers={**after.answers, "mark": setup.keep("exports", name, after.content.data)[1]})
     new = setup.changed(lambda answers: answers["exports"].update({path: after.answers}))
     save(sent, setup, new, f"Said how {name} is read")
     return Saved(
@@ -84,7 +87,7 @@ def _set_mapping(setup: Setup, sent: Submission) -> Saved:
 EXPORT = step_form("export", lambda *_: DROPPING, [], _take)
 MAPPING = step_form(
     "mapping",
-    lambda setup, subject: mapping_fields(_chosen(setup, subject), setup.folder),
+    lambda setup, subject: mapping_fields(_chosen(setup, subject), setup.folder, setup.allowed),
     ["Save", _REMOVE],
     _set_mapping,
 )
