@@ -59,9 +59,11 @@ def tag_cards(view: View, tagged: Tagged, forms: TagForms) -> list[Child]:
         else None,
         card(
             f"{wording.count(len(critical), 'unmatched tag looks', 'unmatched tags look')} safety-critical",
-            quiet("Their rows count for nothing. Click a tag to give it to a barrier.") if len(critical) else None,
+            quiet("Their rows count for nothing. Click a tag to give it to a barrier."),
             table(view, "critical", critical, [unmatched, Column("reason", "Why"), rows]),
-        ),
+        )
+        if len(critical)
+        else None,
         card(
             f"No row reaches {unreached:,} of {wording.count(len(reach), 'barrier')}",
             quiet("A barrier that nothing reaches counts as designed, whatever its real state."),

@@ -1,12 +1,16 @@
 """Two versions of a site file: what differs, in words, and one's changes carried over to the other."""
 
 import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.common.errors import InputError, Problem, refusal
 from riskmon.monitor.editing.keys import label_of
 from riskmon.monitor.editing.rewriting import Data, data_of, rewritten
 from riskmon.monitor.guard.site_data import FILES, Path, differences, put, site_data
+from riskmon.monitor.ingest.folder import SITE_FILE
 from riskmon.monitor.site.included import SiteFiles
 from riskmon.monitor.site.rules import PART_SECTIONS, section
 
@@ -56,6 +60,22 @@ def changes_in_words(before: SiteFiles, after: SiteFiles) -> list[str]:
         else:
             told.append(f"{subject} goes from {was} to {now}.")
     return told
+
+
+@contextmanager
+def faults_in_words(data: Data) -> Iterator[None]:
+    """For those who fill in a form and see no text: a fault is told by what it is in, and not by its line."""
+
+    def told(problem: Problem) -> Problem:
+        if problem.file != SITE_FILE:
+            return problem
+        found = re.fullmatch(r"([\w.-]+): (.*)", problem.message, re.DOTALL)
+        return Problem("", 0, f"{_subject(data, data, found[1].split('.'))}: {found[2]}" if found else problem.message)
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*map(told, error.problems)) from None
 
 
 def _subject(old: Data, new: Data, path: Path) -> str:

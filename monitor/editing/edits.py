@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.editing.keys import form_keys, is_list
-from riskmon.monitor.editing.rewriting import Data
+from riskmon.monitor.editing.rewriting import Data, data_of, swapped
 from riskmon.monitor.editing.templates import add_part, new_id
 from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.site import schema
@@ -106,6 +106,15 @@ def move_barrier(line: Entry, id_: str, by: int) -> None:
     on_line.insert(place, id_)
 
 
+def line_moved(text: str, address: str, by: int) -> str:
+    """A site file's text with a threat or a consequence moved up or down. Order is no part of its data."""
+    *above, id_ = entry_at(data := data_of(text), address).path or ("",)
+    ids = list(section(data, *above)) if above[-1:] in (["threats"], ["consequences"]) else []
+    if not ids or not 0 <= (place := ids.index(id_) + by) < len(ids):
+        raise refusal("it can go no further that way.")
+    return swapped(text, above, id_, ids[place])
+
+
 def take_off(data: Data, line: Entry, id_: str) -> None:
     """Take a part off a line. A simple barrier that nothing else names leaves the site too."""
     for key in ("barriers", "works"):
@@ -136,8 +145,8 @@ def add_bowtie(data: Data, given: Mapping[str, str]) -> str:
     return id_
 
 
-def remove(data: Data, entry: Entry) -> None:
-    """Remove a bow-tie or a line. A consequence that only this threat led to goes with it."""
+def remove(data: Data, entry: Entry) -> list[str]:
+    """Remove a bow-tie or a line. Gives the names of the consequences that only it led to, which go with it."""
     if entry.path[:1] != ("bowties",):
         raise refusal("only a bow-tie, a threat or a consequence can be removed here.")
     holder = section(data, *entry.path[:-1])
@@ -145,8 +154,10 @@ def remove(data: Data, entry: Entry) -> None:
         raise refusal("it is the last one. Add another first, or remove its whole bow-tie.")
     del holder[entry.path[-1]]
     outcomes = section(data, *entry.path[:2], "consequences") if entry.schema is schema.Threat else {}
+    gone = []
     for id_, outcome in list(outcomes.items()):
         if entry.path[-1] in (own := listed(outcome.get("threats"))):
             outcome["threats"] = [each for each in own if each != entry.path[-1]]
             if not outcome["threats"]:
-                del outcomes[id_]
+                gone.append(outcomes.pop(id_).get("name") or id_)
+    return gone

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -19,6 +20,7 @@ Splice = tuple[int, int, str]  # from, to, and the text that takes its place
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN = re.compile(r"(?!(null|Null|NULL)\Z)\w[\w ./()+@-]*(?<! )")
 _WIDTH = 110
+_ANCHORED = "this part of the site file is written with anchors (& and *), so change it as text."
 _PASSES = 4  # an edit under an anchor also changes its aliases, and the next pass puts those back
 
 
@@ -45,8 +47,7 @@ def rewritten(text: str, wanted: Data) -> str:
     if found == wanted:
         return text
     for _ in range(_PASSES):
-        events = (each for each in yaml.parse(changed, Loader=_LOADER) if not isinstance(each, _FRAMING))
-        splices = list(_Splicer(changed).change(_node(next(events), events, changed), None, found, wanted))
+        splices = list(_Splicer(changed).change(_tree(changed), None, found, wanted))
         pieces, at = [], 0
         for start, end, put in sorted(splices, key=lambda each: each[:2]):
             pieces += [changed[at:start], put]
@@ -58,7 +59,20 @@ def rewritten(text: str, wanted: Data) -> str:
             break
         if found == wanted:
             return changed.replace("\n", newline)
-    raise refusal("this part of the site file is written with anchors (& and *), so change it as text.")
+    raise refusal(_ANCHORED)
+
+
+def swapped(text: str, path: Sequence[str], first: str, second: str) -> str:
+    """The text with two entries of a mapping in each other's place. Each takes the comments on and above its lines."""
+    plain = text.replace("\r\n", "\n").removesuffix("\n") + "\n"
+    with suppress(KeyError, InputError):  # as where an alias stands for the mapping, or would precede its anchor
+        node = _tree(plain)
+        for key in path:
+            node = node.entries[key][1]
+        (a, b), (c, d) = sorted(_Splicer(plain).span(node, each) for each in (first, second))
+        if data_of(changed := plain[:a] + plain[c:d] + plain[b:c] + plain[a:b] + plain[d:]) == data_of(text):
+            return changed.replace("\n", "\r\n") if "\r\n" in text else changed
+    raise refusal(_ANCHORED)
 
 
 _FRAMING = (yaml.StreamStartEvent, yaml.DocumentStartEvent)
@@ -78,6 +92,11 @@ class _Node:
             yield self
         for each in [*(node for pair in self.entries.values() for node in pair), *self.items]:
             yield from each.leaves()
+
+
+def _tree(text: str) -> _Node:
+    events = (each for each in yaml.parse(text, Loader=_LOADER) if not isinstance(each, _FRAMING))
+    return _node(next(events), events, text)
 
 
 def _node(event: Any, events: Iterator[Any], text: str) -> _Node:
@@ -122,6 +141,16 @@ class _Splicer:
             yield from self._change_items(node, old, new)
             return
         yield from self._replacement(node, key, new)
+
+    def span(self, node: _Node, name: str) -> tuple[int, int]:
+        """Where an entry of a mapping starts and ends."""
+        key, value = node.entries[name]
+        if not node.is_block:
+            return key.start, value.end
+        start, end, _ = self._removal(key.start, value.end)
+        while start and self._text[(above := start - 1 - self._column(start - 1)) : start].lstrip().startswith("#"):
+            start = above
+        return start, end
 
     def _additions(self, node: _Node, order: list[str], added: Data) -> Iterator[Splice]:
         """Each new key follows the one before it in `order`."""

@@ -15,16 +15,18 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from riskmon.connectors.files import Content
 from riskmon.monitor.common.errors import InputError, refusal
 from riskmon.monitor.common.saving import write_whole
 from riskmon.monitor.common.shipped import CONFIG
+from riskmon.monitor.editing.comparing import faults_in_words
 from riskmon.monitor.editing.confinement import Allowed, checked_model
 from riskmon.monitor.editing.exports import Export
 from riskmon.monitor.editing.rewriting import Data, data_of, rewritten
-from riskmon.monitor.editing.tag_matches import TagSurvey, set_tags, targets_in
+from riskmon.monitor.editing.tag_matches import TagSurvey, set_tags, tags_with, targets_in
 from riskmon.monitor.editing.templates import make_voted_trip, votings
 from riskmon.monitor.evidence.merging import merge
 from riskmon.monitor.evidence.rows import Reading
@@ -91,6 +93,21 @@ class Setup:
         write_whole(self.folder / (path := kept_path(within, name)), content)
         return path, hashlib.sha256(content).hexdigest()[:12]
 
+    def discard(self) -> None:
+        """Remove the answers and the copies of what was brought. Any other file in the folder stays."""
+        brought = [*self.answers["exports"], *(self.answers["worksheet"] or [])[:1]]
+        with _changing:
+            if (self.folder / SITE_FILE).exists():
+                raise refusal("this site is live already.")
+            try:
+                for path in (*brought, ANSWERS):
+                    (self.folder / path).unlink(missing_ok=True)
+            except OSError as error:
+                raise refusal(f"{path} cannot be removed: {error.strerror}.") from None
+            for folder in (self.folder / "exports", self.folder / "worksheet", self.folder):
+                with suppress(OSError):
+                    folder.rmdir()
+
     @property
     def worksheet(self) -> Path:
         if not self.answers["worksheet"]:
@@ -100,23 +117,14 @@ class Setup:
     @cached_property
     def columns(self) -> dict[str, str]:
         """What each column of the worksheet is taken for."""
-        with self._in_the_browsers_words():
+        with _in_the_browsers_words(self.worksheet):
             return worksheet_columns(self.worksheet, self.answers["columns"])
 
     @cached_property
     def imported(self) -> Imported:
         start, weights = date.fromisoformat(self.answers["site"]["start"]), weights_of(self.answers["weights"])
-        with self._in_the_browsers_words():
+        with _in_the_browsers_words(self.worksheet):
             return site_from_worksheet(self.worksheet, self.id, start, None, self.answers["columns"], "", weights)
-
-    @contextmanager
-    def _in_the_browsers_words(self) -> Iterator[None]:
-        """A worksheet's faults without the server's folder, and without advice on the command's options."""
-        try:
-            yield
-        except InputError as error:
-            said = str(error).replace(f"{self.folder / 'worksheet'}{os.sep}", "")
-            raise refusal(re.sub(r'(, as in|, with) --column "[^"]*"( for any other)?', "", said)) from None
 
     @cached_property
     def gaps(self) -> list[Gap]:
@@ -163,7 +171,7 @@ class Setup:
         if any(value == GAP and place[-1] != "name" for place, value in _leaves(data)):
             raise refusal("some numbers are still needed. Give them in step 2.")
         if self.voted and self.gaps:  # a figure must be sound before it is shared out
-            checked_model(self.folder, rewritten(self.imported.text, data), "", self.allowed)
+            self._checked(self.imported.text, data)
         for id_, voting in self.voted.items() if self.answers["vote"] else ():
             make_voted_trip(data, id_, *voting)
         set_tags(data, self.answers["tags"])
@@ -173,7 +181,11 @@ class Setup:
         rest = {key: data[key] for key in ("barriers", "gates", "bowties", "feeds") if key in data}
         wanted = first | rest | ({"alerts": self.answers["alerts"]} if self.answers["alerts"] else {})
         text = re.sub(r"(?m)^# (timezone|limits): .*\n", "", self.imported.text)
-        return checked_model(self.folder, rewritten(text, wanted), "", self.allowed)
+        return self._checked(text, wanted)
+
+    def _checked(self, text: str, data: Data) -> Model:
+        with faults_in_words(data):
+            return checked_model(self.folder, rewritten(text, data), "", self.allowed)
 
     @cached_property
     def feeds(self) -> list[FeedState]:
@@ -189,6 +201,12 @@ class Setup:
     def survey(self) -> TagSurvey:
         described = {target: text for each in self.settled for target, text in each.descriptions.items()}
         return TagSurvey(self.model.site, targets_in(self.feeds, described))
+
+    @cached_property
+    def with_proposals(self) -> "Setup":
+        """The set-up with every proposed match of tags accepted."""
+        tags = tags_with(self.model.site, ((each.part, each.tag) for each in self.survey.proposed))
+        return self.changed(lambda answers: answers["tags"].update(tags))
 
     def write_site(self) -> None:
         """Write the site file last, since that is what makes the folder a site."""
@@ -221,6 +239,24 @@ def read_setup(folder: Path, allowed: Allowed) -> Setup | None:
 def kept_path(within: str, name: str) -> str:
     plain = re.sub(r"[^\w.-]+", "-", re.split(r"[/\\]", name)[-1])[-80:].strip(".-")
     return f"{within}/{plain or 'file'}"
+
+
+def check_worksheet(name: str, content: bytes) -> None:
+    """Raise InputError for a file in which no table can be found, before it replaces anything."""
+    with TemporaryDirectory() as folder:
+        write_whole(file := Path(folder, kept_path("worksheet", name)), content)
+        with _in_the_browsers_words(file):
+            worksheet_columns(file, {})
+
+
+@contextmanager
+def _in_the_browsers_words(worksheet: Path) -> Iterator[None]:
+    """A worksheet's faults without the server's folder, and without advice on the command's options."""
+    try:
+        yield
+    except InputError as error:
+        said = str(error).replace(f"{worksheet.parent}{os.sep}", "")
+        raise refusal(re.sub(r'(, as in|, with) --column "[^"]*"( for any other)?', "", said)) from None
 
 
 def error_of(work: Callable[[], object]) -> InputError | None:

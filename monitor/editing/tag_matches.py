@@ -10,6 +10,7 @@ from riskmon.connectors.files import to_table
 from riskmon.connectors.table import Expected, SourceError
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem
+from riskmon.monitor.editing.matched_since import UNKNOWN_TARGET
 from riskmon.monitor.editing.rewriting import Data
 from riskmon.monitor.evidence.matching import Matcher
 from riskmon.monitor.guard.site_data import listed
@@ -25,7 +26,6 @@ _FUNCTION = re.compile(r"[A-Z]D?Z?[IRAS]*(C|A|S|H+|L+)")  # an alarm, a switch o
 _SENSOR = re.compile(r"[A-Z]D?Z?(I?T|E)")
 _CRITICAL_TAG = re.compile(r"(P[SR]V|RV|PSE|RD|E?SDV|ESD|BDV|XV|NRV|GD|FD|SI[FS]|[A-Z]Z[A-Z]+|[A-Z][SA](HH|LL))-\d")
 _CRITICAL_WORDS = re.compile(r"(?i)proof test|\btrip|relief|safety|interlock|shut ?down|detector|\bsec?e\b")
-_UNKNOWN = re.compile(r"unknown target '(.*?)'\. ")
 _REGISTER = {"tag": r"\btags?\b|functional loc|equipment|asset", "barrier": r"barrier|safeguard|\bipl\b|\bsif\b"}
 
 
@@ -52,7 +52,7 @@ def targets_in(feeds: Iterable[FeedState], descriptions: Mapping[str, str]) -> l
     bypassed = set()
     for state in (each for each in feeds if "target" in each.reading.rows):
         # An outage or a demand whose target is unknown is rejected, where an inspection is only unmapped.
-        unknown = (found[1] for each in state.reading.rejected if (found := _UNKNOWN.match(each.cause)))
+        unknown = (found[1] for each in state.reading.rejected if (found := UNKNOWN_TARGET.match(each.cause)))
         for text, rows in Counter([*state.reading.rows["target"], *unknown]).items():
             counts[str(text)] += rows
             bypassed |= {text} if state.feed.kind == "impairments" else set()

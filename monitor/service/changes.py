@@ -12,7 +12,9 @@ from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.common.saving import is_writable, write_whole
 from riskmon.monitor.editing.comparing import changes_in_words, merged
 from riskmon.monitor.editing.confinement import Allowed, checked_model
+from riskmon.monitor.editing.matched_since import matched_since
 from riskmon.monitor.ingest.folder import SITE_FILE, read_site_text
+from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.question import Restatement
 from riskmon.monitor.results.snapshot import Results, take_snapshot
 from riskmon.monitor.risk.model import Model
@@ -56,7 +58,10 @@ def change_of(connection: sa.Connection, monitor: SiteMonitor, draft: ModelDraft
 
 
 def results_under(before: Results, model: Model, monitor: SiteMonitor) -> Results:
-    """The same moment under another model, with the rows in use of each kind of feed that it still has."""
+    """The same moment under another model, with the rows in use of each kind of feed that it still has.
+
+    Rows that are rejected now count too, if the model matches their tags.
+    """
     if model is before.model:
         return before
     assert monitor.snapshot
@@ -65,6 +70,8 @@ def results_under(before: Results, model: Model, monitor: SiteMonitor) -> Result
         if feed := next((f for f in sorted(free, key=lambda f: f != state.feed) if f.kind == state.feed.kind), None):
             free.remove(feed)
             kept.append(replace(state, feed=feed))
+            if len((matched := matched_since(model.site, state, state.reading.rejected)).rows):
+                kept.append(FeedState(feed, matched, state.pulled_at, state.modified_at))
     return take_snapshot(model, kept, before.moment).results
 
 

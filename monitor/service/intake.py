@@ -11,6 +11,7 @@ from riskmon.connectors.files import Content, to_table
 from riskmon.connectors.table import SourceError, Table, plain
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem, refusal
+from riskmon.monitor.editing.matched_since import matched_since
 from riskmon.monitor.evidence.cells import among
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.merging import merge, strict_keys
@@ -83,6 +84,13 @@ def read_entry(snapshot: Snapshot, kind: str, rows: Sequence[Mapping[str, str]],
     if causes:
         raise InputError(*(Problem("", 0, cause) for cause in dict.fromkeys(causes)))
     return delivery
+
+
+def to_send_again(snapshot: Snapshot) -> list[Delivery]:
+    """For each feed that has any, the rows that were sent in and rejected, and whose tag has been matched since."""
+    site, name = snapshot.results.site, "rows whose tag has since been matched"
+    found = ((state, matched_since(site, state, state.sent_rejections)) for state in snapshot.feeds)
+    return [_delivery(snapshot, state, read, [], name, snapshot.moment) for state, read in found if len(read.rows)]
 
 
 def _delivery(snapshot: Snapshot, state: FeedState, read: Reading, header: list[str], name: str, at: float) -> Delivery:

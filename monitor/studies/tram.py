@@ -9,7 +9,7 @@ from riskmon.monitor.common.arrays import finite
 from riskmon.monitor.site.fields import between
 from riskmon.monitor.site.studies import read_category
 from riskmon.monitor.worksheets import figures
-from riskmon.monitor.worksheets.crosscheck import agreeing
+from riskmon.monitor.worksheets.crosscheck import compared
 from riskmon.monitor.worksheets.layers import identity
 from riskmon.monitor.worksheets.reading import read_sheets, refuse_faults, unused
 from riskmon.monitor.worksheets.scenarios import Scenario, layout, read_scenarios
@@ -99,7 +99,7 @@ def tram_of_worksheet(path: Path, sheet: str | None, columns: Mapping[str, str] 
     scenarios = [scenario for each in sheets for scenario in read_scenarios(each)]
     rows = [_assessed(scenario, per) for scenario in scenarios]
     refuse_faults(sheets)
-    agreeing(scenarios, per)
+    compared(scenarios, per)
     for each in sheets:
         if any(s.sheet is each and s.cells["frequency-class"] and not s.cells["frequency"] for s in scenarios):
             each.note(0, "frequency classes are read as TRAM's, in which 3 is 1e-3 a year, and not as a matrix's.")

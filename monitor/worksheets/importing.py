@@ -12,7 +12,7 @@ from unicodedata import normalize
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem, refusal
 from riskmon.monitor.site.fields import GAP, between, positive
-from riskmon.monitor.worksheets.crosscheck import agreeing
+from riskmon.monitor.worksheets.crosscheck import Comparison, compared
 from riskmon.monitor.worksheets.draft import Draft, Entry, class_key
 from riskmon.monitor.worksheets.headings import NOTE_ROLES
 from riskmon.monitor.worksheets.open_pha import scenarios_of
@@ -47,6 +47,7 @@ _WANTED = {
 class Imported:
     text: str
     document: dict[str, Any]
+    comparisons: list[Comparison]
 
 
 def site_from_worksheet(
@@ -77,7 +78,7 @@ def site_from_worksheet(
     for name in (each for each in severity or {} if not draft.has_class(each)):
         classes = f"It has: {', '.join(draft.classes)}." if draft.classes else "Leave that option out."
         raise InputError(Problem(str(path), 0, f"it has no class of severity '{name}'. {classes}"))
-    barriers, agreed = list(draft.barriers.values()), agreeing(scenarios, per)
+    barriers, comparisons = list(draft.barriers.values()), compared(scenarios, per)
     warnings += [*unused(sheets, USED_ROLES), *likely_twins(barriers), *_too_early(draft)]
     warnings += [note for each in sheets for note in each.notes]
     writer = _Writer(path.name, site_id, start, draft, [each.replace(str(path), path.name) for each in warnings])
@@ -89,7 +90,7 @@ def site_from_worksheet(
         {
             "site": site_id,
             "scenarios": len(scenarios),
-            "agreeing": agreed,
+            "agreeing": sum(bool(each.agrees) for each in comparisons),
             "bowties": len(draft.bowties),
             "threats": sum(len(each.threats) for each in draft.bowties),
             "barriers": len(barriers),
@@ -101,6 +102,7 @@ def site_from_worksheet(
             "needed": writer.needed,
             "warnings": warnings,
         },
+        comparisons,
     )
 
 
@@ -136,7 +138,7 @@ def _too_early(draft: Draft) -> list[str]:
     """A warning about safeguards that are taken to prevent a release, though their names suggest they act after one."""
     preventing = {id_ for bowtie in draft.bowties for each in bowtie.threats for id_ in each.lists["barriers"]}
     late = [each.id for each in draft.barriers.values() if each.id in preventing and _AFTER_RELEASE.search(each.name)]
-    advice = "Move any that acts only after a release to its consequences' `barriers`, or releases will look too rare."
+    advice = "Move any that acts only after a release to the consequences' side, or releases will look too rare."
     return [f"Taken to prevent the loss of containment: {wording.some(late, 20)}. {advice}"] if late else []
 
 

@@ -6,7 +6,7 @@ from dash import html
 from riskmon.dashboards.components import freshness
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, sentence, side_by_side, term, with_code
-from riskmon.dashboards.pages.data import changes, question, upload
+from riskmon.dashboards.pages.data import changes, question, sending_again, upload
 from riskmon.dashboards.pages.data.defaults import defaults_in_use
 from riskmon.dashboards.shell.page import Page, each_minute
 from riskmon.dashboards.shell.view import View
@@ -14,6 +14,7 @@ from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.warnings import never_audited, unreached, warnings_of
+from riskmon.monitor.service import intake
 
 
 def screen(view: View) -> list[Child]:
@@ -24,6 +25,7 @@ def screen(view: View) -> list[Child]:
     results = view.results
     return [
         _warnings(view),
+        *sending_again.waiting(view),
         question.questioned(view),
         *changes.holds(view),
         card("Feeds", _feeds(view)),
@@ -106,8 +108,18 @@ def _feeds(view: View) -> Child:
 
 
 def _rejected(view: View) -> Child:
+    matched = {
+        source
+        for each in intake.to_send_again(view.snapshot)
+        for source in each.reading.rows[["file", "line"]].itertuples(index=False, name=None)
+    }
+    again = "Its tag was unknown, and is matched now. Send it again, above."
     rows = pd.DataFrame(
-        {"source": f"{each.file}:{each.line}", "cause": each.cause, "text": each.text}
+        {
+            "source": f"{each.file}:{each.line}",
+            "cause": again if (each.file, each.line) in matched else each.cause,
+            "text": each.text,
+        }
         for counts in view.snapshot.counts
         for each in counts.rejected
     )
@@ -152,7 +164,14 @@ PAGE = Page(
     section="Site",
     place=130,
     draw=screen,
-    forms=[changes.CONFIRM, changes.WITHDRAW, question.CONFIRM_ROWS, question.CONFIRM_MODEL, upload.UPLOAD_FILE],
+    forms=[
+        changes.CONFIRM,
+        changes.WITHDRAW,
+        question.CONFIRM_ROWS,
+        question.CONFIRM_MODEL,
+        upload.UPLOAD_FILE,
+        sending_again.SEND_AGAIN,
+    ],
     depends_on=each_minute,
     lists_warnings=True,
 )

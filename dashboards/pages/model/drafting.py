@@ -6,6 +6,7 @@ from riskmon.dashboards.shell.form import Form, Lines, Saved, Submission, mark_o
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.access.roles import ADMIN, CONTRIBUTOR
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.editing.comparing import faults_in_words
 from riskmon.monitor.editing.confinement import FOR_ADMINS, Allowed
 from riskmon.monitor.editing.rewriting import Data, data_of, rewritten
 from riskmon.monitor.risk.model import Model
@@ -72,7 +73,8 @@ def edit_form(
     def commit(sent: Submission) -> Saved:
         data = data_of((draft := as_shown(sent)).text)
         what = edit(data, sent)
-        revise(sent, draft, rewritten(draft.text, data), what)
+        with faults_in_words(data):
+            revise(sent, draft, rewritten(draft.text, data), what)
         stays = sent.button.startswith("Move")
         return Saved(f"{what}, in the draft.", sent.view.changed() if stays else sent.view.changed(at=None, line=None))
 

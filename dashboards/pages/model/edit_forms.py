@@ -3,11 +3,12 @@
 from riskmon.dashboards.pages.model.drafting import as_shown, draft_of, edit_form, revise
 from riskmon.dashboards.shell.form import VERBATIM, Field, Form, Lines, Saved, Submission, in_lines
 from riskmon.monitor.access.roles import CONTRIBUTOR
+from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.editing import edits, templates
 from riskmon.monitor.editing.edits import entry_at
 from riskmon.monitor.editing.keys import KEYS
-from riskmon.monitor.editing.rewriting import Data
+from riskmon.monitor.editing.rewriting import Data, data_of
 from riskmon.monitor.site.fields import between
 from riskmon.monitor.site.rules import section
 
@@ -28,8 +29,15 @@ def _set(data: Data, sent: Submission) -> str:
 
 
 def _remove(data: Data, sent: Submission) -> str:
-    edits.remove(data, entry := entry_at(data, sent.subject))
-    return f"Removed {entry.name}"
+    gone = edits.remove(data, entry := entry_at(data, sent.subject))
+    return f"Removed {entry.name}" + (f" and what only it led to ({wording.some(gone)})" if gone else "")
+
+
+def _move_line(sent: Submission) -> Saved:
+    draft = as_shown(sent)
+    text = edits.line_moved(draft.text, sent.subject, -1 if sent.button == "Move up" else 1)
+    revise(sent, draft, text, what := f"Moved {entry_at(data_of(text), sent.subject).name}")
+    return Saved(f"{what}, in the draft.", sent.view.changed())
 
 
 def _arrange(data: Data, sent: Submission) -> str:
@@ -160,6 +168,14 @@ CONSEQUENCE = edit_form("consequence", lambda *_: _NEW_CONSEQUENCE, ["Add the co
 BOWTIE = edit_form("bowtie", lambda *_: _NEW_BOWTIE, ["Add the bow-tie"], _add_bowtie)
 TRIP = edit_form("trip", _trip_fields, ["Make it a voted trip"], _make_trip)
 ESCALATION = edit_form("escalation", lambda *_: _ESCALATION, ["Add the escalation factor"], _escalate)
+ORDER = Form(
+    name="model-order",
+    role=CONTRIBUTOR,
+    fields=lambda *_: [],
+    buttons=["Move up", "Move down"],
+    preview=None,
+    commit=_move_line,
+)
 TEXT = Form(
     name="model-text",
     role=CONTRIBUTOR,
@@ -168,4 +184,4 @@ TEXT = Form(
     preview=None,
     commit=_set_text,
 )
-FORMS = [ENTRY, REMOVE, ARRANGE, BARRIER, THREAT, CONSEQUENCE, BOWTIE, TRIP, ESCALATION, TEXT]
+FORMS = [ENTRY, REMOVE, ARRANGE, ORDER, BARRIER, THREAT, CONSEQUENCE, BOWTIE, TRIP, ESCALATION, TEXT]

@@ -15,7 +15,10 @@ from riskmon.monitor.editing.edits import SIDES, address_of, entry_at
 from riskmon.monitor.editing.rewriting import Data, data_of
 from riskmon.monitor.editing.templates import escalations_of
 from riskmon.monitor.risk.model import Model
-from riskmon.monitor.site.schema import Consequence, Threat
+from riskmon.monitor.site.schema import Consequence, Site, Threat
+
+_LEVELS_SHOWN = 3  # enough to reach the sensors of a voted trip
+_MOST_INPUTS = 50
 
 
 def editor(view: View, model: Model) -> list[Child]:
@@ -63,7 +66,9 @@ def _lane(view: View, model: Model, data: Data, address: str, line: Threat | Con
             html.Div([part(factor, "factor"), *(part(each, "control") for each in controls)], className="escalation")
             for factor, controls in escalations_of(model.site, id_)
         ]
-        return html.Div([link(words, view.changed(at=at, line=address), f"barrier sound{chosen(at)}"), *beneath])
+        return html.Div(
+            [link(words, view.changed(at=at, line=address), f"barrier sound{chosen(at)}"), html.Div(beneath)]
+        )
 
     def part(id_: str, style: str) -> Child:
         return link(model.site.label(id_), view.changed(at=address_of(data, id_), line=None), style)
@@ -103,18 +108,15 @@ def _panel(view: View, model: Model, data: Data) -> Child:
         return problems(error)
     more: list[Child] = []
     if entry.path[:1] == ("bowties",):
-        if len(entry.path) == 2:
-            more += [drawn(forms.THREAT, at, "Add a threat"), drawn(forms.CONSEQUENCE, at, "Add a consequence")]
-        else:
-            more.append(drawn(forms.BARRIER, f"{at}/", "Add a barrier"))
+        bowtie, side = "/".join(entry.path[:2]), entry.path[2:3]
+        more += [drawn(forms.ORDER), drawn(forms.BARRIER, f"{at}/", "Add a barrier")] if side else []
+        more += [drawn(forms.THREAT, bowtie, "Add a threat")] if side != ("consequences",) else []
+        more += [drawn(forms.CONSEQUENCE, bowtie, "Add a consequence")] if side != ("threats",) else []
         more.append(drawn(forms.REMOVE, at, "Remove"))
     elif len(entry.path) == 2:
-        id_, site = entry.path[1], model.site
-        under = [
-            html.Li(link(site.label(each), view.changed(at=address_of(data, each), line=None)))
-            for each in site.parts[id_].inputs[:50]
-        ]
-        more += [html.P("It is made of:"), html.Ul(under)] if under else []
+        id_ = entry.path[1]
+        if under := _made_of(view, model.site, data, id_, _LEVELS_SHOWN):
+            more += [html.P("It is made of:"), under]
         if line:
             more += [
                 drawn(forms.ARRANGE, f"{line}/{id_}"),
@@ -125,3 +127,16 @@ def _panel(view: View, model: Model, data: Data) -> Child:
         if entry.path[0] == "barriers":
             more.append(drawn(forms.ESCALATION, at, "Add an escalation factor"))
     return card(entry.name, drawn(forms.ENTRY), *more, aside=close, class_name="panel")
+
+
+def _made_of(view: View, site: Site, data: Data, id_: str, levels: int) -> Child:
+    inputs = site.parts[id_].inputs[:_MOST_INPUTS] if levels else ()
+    deeper = levels - 1 if len(inputs) < 10 else 0
+    items = [
+        [
+            link(site.label(each), view.changed(at=address_of(data, each), line=None)),
+            _made_of(view, site, data, each, deeper),
+        ]
+        for each in inputs
+    ]
+    return html.Ul(list(map(html.Li, items))) if items else None

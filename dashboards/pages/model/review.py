@@ -14,6 +14,7 @@ from riskmon.monitor.access.approval import approval_by
 from riskmon.monitor.access.roles import VIEWER
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, refusal
+from riskmon.monitor.editing.matched_since import matched_since
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.service import changes
@@ -36,7 +37,7 @@ def review(view: View, draft: ModelDraft) -> list[Child]:
     return [
         card(
             "What changes",
-            words(view, list(change.words), "Nothing yet." if is_same else "Only comments or layout."),
+            words(view, list(change.words), "Nothing yet." if is_same else "Only comments, order or layout."),
             *(
                 [html.P("Approval also confirms these edits, made in the file itself:"), html.Ul(confirms)]
                 if confirms
@@ -57,14 +58,10 @@ def effects(view: View, model: Model) -> list[Child]:
     figures, scenarios = _side_by_side(_figures(old), _figures(new)), _side_by_side(_scenarios(old), _scenarios(new))
     changed = scenarios[scenarios["before"] != scenarios["after"]] if len(scenarios) else scenarios
     unread = "A changed feed is read only after approval, so these figures rest on the rows that are in use now."
-    retagged = any(part.tags != getattr(old.site.parts.get(id_), "tags", None) for id_, part in new.site.parts.items())
-    rejected = retagged and any(counts.rejected for counts in view.snapshot.counts)
-    uncounted = "Rows that are rejected now are not in these figures. If this change lets them count, risk may rise."
-    uncounted += " Any that were uploaded or pushed must be sent again."
     return [
         card(
             "Before and after",
-            html.P(uncounted, className="banner") if rejected else None,
+            _newly_counted(view, model) if model is not old.model else None,
             html.P(unread, className="banner") if old.site.feeds != new.site.feeds else None,
             table(view, "figures", figures, [Column("what", "Figure"), *_SIDES]),
         ),
@@ -75,6 +72,16 @@ def effects(view: View, model: Model) -> list[Child]:
         if len(scenarios)
         else None,
     ]
+
+
+def _newly_counted(view: View, model: Model) -> Child:
+    feeds = view.snapshot.feeds
+    if not (rows := sum(len(matched_since(model.site, each, each.reading.rejected).rows) for each in feeds)):
+        return None
+    said = f"The figures after count {wording.count(rows, 'row that is', 'rows that are')} rejected now."
+    if sent := sum(len(matched_since(model.site, each, each.sent_rejections).rows) for each in feeds):
+        said += f" {sent:,} came by a push or an upload, and must be sent again on the Data screen after approval."
+    return html.P(said, className="banner")
 
 
 def _side_by_side(old: dict[object, tuple[str, str]], new: dict[object, tuple[str, str]]) -> pd.DataFrame:
@@ -132,7 +139,7 @@ def _approving(view: View, change: Change) -> Child:
 
 def _approve(sent: Submission) -> Saved:
     view, draft = sent.view, draft_of(sent.view)
-    status = _status(view, view.read(changes.change_of, view.monitor, draft, allowed_at(view)))
+    status = _status(view, change := view.read(changes.change_of, view.monitor, draft, allowed_at(view)))
 
     def approved(connection: sa.Connection) -> tuple[Change, str]:
         approval = approval_by(connection, view.caller, sent.who, draft.site_id, draft.author_id, status)
@@ -141,7 +148,10 @@ def _approve(sent: Submission) -> Saved:
         return change, approval
 
     changes.put_in_force(view.monitor, sent.writing, approved)
-    return Saved(f"Draft {draft.id} is approved, and in force.", view.url("model"))
+    said, site = f"Draft {draft.id} is approved, and in force.", change.model.site
+    if any(len(matched_since(site, each, each.sent_rejections).rows) for each in view.snapshot.feeds):
+        return Saved(f"{said} Rows that were rejected for an unknown tag must now be sent again.", view.url("data"))
+    return Saved(said, view.url("model"))
 
 
 APPROVE = Form(

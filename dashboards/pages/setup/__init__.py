@@ -9,13 +9,13 @@ from riskmon.dashboards.components.forms import draw_form, problems
 from riskmon.dashboards.components.tag_matching import Tagged, tag_cards, tag_forms
 from riskmon.dashboards.components.widgets import Child, card, link, quiet, switch
 from riskmon.dashboards.pages.setup import exports, going_live, study
-from riskmon.dashboards.pages.setup.steps import STEPS, fleet_of, save, setup_of, step_url, unfinished
+from riskmon.dashboards.pages.setup.steps import STEPS, fleet_of, save, setup_of, step_form, step_url, unfinished
 from riskmon.dashboards.shell.form import Field, Form, Saved, Submission
 from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.access.roles import ADMIN
 from riskmon.monitor.common.errors import InputError, refusal
-from riskmon.monitor.editing.setup import Setup, new_setup
+from riskmon.monitor.editing.setup import Setup, error_of, new_setup
 from riskmon.monitor.editing.templates import new_id
 from riskmon.monitor.store.models import latest_version
 
@@ -33,11 +33,29 @@ def screen(view: View) -> list[Child]:
         cards = draw(view, setup)
     except InputError as error:
         cards = [problems(error)]
-    return [html.H1(f"Setting up {setup.name}"), steps, *cards]
+    gone = quiet("This removes your answers, and riskmon's copies of the files that you brought. It cannot be undone.")
+    discarding = html.Details([html.Summary("Discard this set-up"), gone, draw_form(view, DISCARD, setup.id)])
+    return [html.H1(f"Setting up {setup.name}"), steps, *cards, html.Div(discarding, className="panel")]
+
+
+def _reached(setup: Setup) -> int:
+    """The step at which to take a set-up up again."""
+    if error_of(lambda: setup.imported):
+        return 1
+    if error_of(lambda: setup.model):
+        return 2
+    return 3 if not setup.exports or len(setup.settled) < len(setup.exports) else 5 if setup.answers["tags"] else 4
+
+
+def _discard(setup: Setup, sent: Submission) -> Saved:
+    with sent.writing() as write:
+        write.record(setup.id, "set-up", f"Discarded the set-up of {setup.name}")
+        setup.discard()
+    return Saved(f"The set-up of {setup.name} is discarded.", "/add")
 
 
 def _start(view: View) -> list[Child]:
-    waiting = [html.Li(link(each.name, step_url(each, 1))) for each in unfinished(view)]
+    waiting = [html.Li(link(each.name, step_url(each, _reached(each)))) for each in unfinished(view)]
     needs = "Have your LOPA or HAZID worksheet to hand, and exports of the work orders and the bypass register."
     return [
         html.H1("Add a site"),
@@ -88,6 +106,7 @@ NEW = Form(
     preview=None,
     commit=_begin,
 )
+DISCARD = step_form("discard", lambda *_: [], ["Discard it"], _discard)
 _TAGS = tag_forms("setup", ADMIN, _tagged)
 _FORMS = [NEW, study.WORKSHEET, study.TEMPLATE, study.COLUMNS, study.FIGURES, exports.EXPORT, exports.MAPPING, *_TAGS]
 
@@ -96,6 +115,6 @@ PAGE = Page(
     title="Add a site",
     place=1,
     draw=screen,
-    forms=[*_FORMS, going_live.LIVE, going_live.LIVE_WITH_MAIL],
+    forms=[*_FORMS, DISCARD, going_live.LIVE, going_live.LIVE_WITH_MAIL],
     depends_on=_answers,
 )

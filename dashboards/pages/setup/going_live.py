@@ -23,7 +23,7 @@ from riskmon.monitor.evidence.reading import no_rows
 from riskmon.monitor.evidence.rows import UPLOAD, Reading
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.explanation import headline
-from riskmon.monitor.results.snapshot import take_snapshot
+from riskmon.monitor.results.snapshot import Results, take_snapshot
 from riskmon.monitor.results.warnings import warnings_of
 from riskmon.monitor.service import intake
 from riskmon.monitor.site.alerts import PORTS, ROLES
@@ -32,6 +32,7 @@ from riskmon.monitor.store.leases import LeaseLostError
 
 _LIMITS = {"alarm": "2x", "action": "5x", "intolerable": "10x"}
 _LIVE, _TEST = "Go live", "Send a test alert"
+_PROPOSALS = {"accept": "Accept them all", "leave": "Leave them out: they are wrong"}
 _MAIL = ("host", "from", "security", "port", "user", "password_env")
 
 
@@ -41,18 +42,16 @@ def live_step(view: View, setup: Setup) -> list[Child]:
     weak: list[Child] = [
         with_code(text) for text in told if not re.search("`(timezone|limits)`", text)
     ]  # those are asked below
-    for number, what in (
-        (len(survey.proposed), "Proposed matches of tags that are not accepted"),
-        (len(survey.critical), "Unmatched tags that look safety-critical"),
-    ):
-        weak += [link(f"{what}: {number:,}.", step_url(setup, 4))] * bool(number)
+    if survey.critical:
+        weak.append(link(f"Unmatched tags that look safety-critical: {len(survey.critical):,}.", step_url(setup, 4)))
     alerts = setup.model.site.alerts
     weak += list(gaps(alerts)) if alerts.everyone else ["No alert is sent to anybody. Alerts show on the screens only."]
     mail = "To send alerts by email, whoever runs riskmon names the mail server: serve --allow-host HOST."
     return [
         card(
             "The figure, and what still weakens it",
-            html.P([badge(snapshot.results.status), f" {headline(snapshot.results)}"]),
+            *_left_out(view, setup),
+            html.P(["Without them: " if survey.proposed else "", *_figure(snapshot.results)]),
             html.Ul([html.Li(each) for each in weak]),
         ),
         card(
@@ -62,6 +61,28 @@ def live_step(view: View, setup: Setup) -> list[Child]:
             draw_form(view, LIVE_WITH_MAIL if setup.allowed.hosts else LIVE, setup.id),
         ),
     ]
+
+
+def _figure(results: Results) -> list[Child]:
+    return [badge(results.status), f" {headline(results)}"]
+
+
+def _left_out(view: View, setup: Setup) -> list[Child]:
+    """Evidence that was brought, and that the figure does not count. It comes first, as it can hide any risk."""
+    found: list[Child] = [
+        [
+            f"{Path(path).name} is not read yet, so none of its rows counts. ",
+            link("Finish it", step_url(setup, 3, export=path)),
+        ]
+        for path, each in setup.exports.items()
+        if each.unsettled
+    ]
+    if proposed := setup.survey.proposed:
+        matches = wording.count(len(proposed), "proposed match of tags is", "proposed matches of tags are")
+        results = take_snapshot(setup.with_proposals.model, setup.with_proposals.feeds, view.now).results
+        reading = link("Read them", step_url(setup, 4))
+        found.append([f"{matches} not accepted. ", reading, html.Br(), "With them: ", *_figure(results)])
+    return [html.P(each, className="banner") for each in found]
 
 
 def _fields(setup: Setup, _: str) -> Lines:
@@ -76,6 +97,8 @@ def _fields(setup: Setup, _: str) -> Lines:
             for level, text in site.get("limits", _LIMITS).items()
         ],
     ]
+    if setup.survey.proposed:
+        lines.append([Field("proposals", "The proposed matches of tags", "buttons", options=_PROPOSALS)])
     if not (allowed := setup.allowed).hosts:
         return lines
     told, mail = section(setup.answers, "alerts", "recipients"), section(setup.answers, "alerts", "channels", "mail")
@@ -110,7 +133,10 @@ def _commit(setup: Setup, sent: Submission) -> Saved:
     told = {role: re.findall(r"[^\s,;]+", given[role]) for role in ROLES if given.get(role)}
     mail = {"type": "email"} | {key: given[key] for key in _MAIL if given.get(key)}
     alerts: Data = {"channels": {"mail": mail}, "recipients": told} if told else {}
-    new = setup.changed(lambda answers: answers.update(site=site, alerts=alerts))
+    if sent.button == _LIVE and given.get("proposals") == "":
+        raise refusal("say whether to accept the proposed matches of tags. Without them, their rows count for nothing.")
+    matched = setup.with_proposals if given.get("proposals") == "accept" else setup
+    new = matched.changed(lambda answers: answers.update(site=site, alerts=alerts))
     model = new.model
     save(sent, setup, new, "Set the limits and recipients")
     if sent.button == _LIVE:

@@ -1,13 +1,13 @@
 """Steps 1 and 2: the study's worksheet, and the figures that it lacks."""
 
-from pathlib import Path
+from contextlib import suppress
 
 import pandas as pd
 from dash import html
 
 from riskmon.dashboards.components.forms import draw_form, problems
 from riskmon.dashboards.components.tables import Column, table
-from riskmon.dashboards.components.widgets import Child, card, link, quiet, side_by_side, with_code
+from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, side_by_side, with_code
 from riskmon.dashboards.pages.setup.steps import save, step_form, step_url
 from riskmon.dashboards.shell.form import Field, Lines, Saved, Submission, in_lines
 from riskmon.dashboards.shell.view import View
@@ -16,7 +16,7 @@ from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.common.shipped import CONFIG
 from riskmon.monitor.editing.edits import per_year
 from riskmon.monitor.editing.rewriting import Data
-from riskmon.monitor.editing.setup import TEMPLATES, Setup, error_of
+from riskmon.monitor.editing.setup import TEMPLATES, Setup, check_worksheet, error_of
 from riskmon.monitor.editing.templates import SHARED_OUT
 from riskmon.monitor.results.scenarios import scenario_name
 from riskmon.monitor.worksheets.importing import USED_ROLES
@@ -36,6 +36,7 @@ _ROLES = {role: role.replace("-", " ").capitalize() for role in USED_ROLES} | {
     "sil": "SIL",
     "tram": "TRAM category",
 }
+_VERDICTS = {False: "Differs", None: "Not compared", True: "Agrees"}
 _ASKED = {
     "rrf": "risk reduction factor",
     "frequency": "times a year",
@@ -68,17 +69,27 @@ def _sizes(document: Data) -> str:
     return f"{wording.count(document['scenarios'], 'scenario')}, which make {' and '.join(sizes)}."
 
 
-def _take(setup: Setup, sent: Submission, name: str, content: bytes) -> Saved:
+def _take(setup: Setup, sent: Submission, name: str, content: bytes) -> None:
+    check_worksheet(name, content)
     kept, blank = setup.keep("worksheet", name, content), ("columns", "weights", "figures", "tags")
     new = setup.changed(lambda answers: answers.update({key: {} for key in blank}, worksheet=kept))
     save(sent, setup, new, f"Took the worksheet {name}")
-    return Saved(f"{Path(kept[0]).name} is kept with the site.", step_url(setup, 1 if "file" in sent.answers else 2))
+    with suppress(OSError):
+        if setup.answers["worksheet"] and not setup.worksheet.samefile(new.worksheet):
+            setup.worksheet.unlink()
+
+
+def _take_file(setup: Setup, sent: Submission) -> Saved:
+    name, content = sent.file
+    _take(setup, sent, name, content)
+    return Saved(f"{name} is kept with the site.", step_url(setup, 1))
 
 
 def _take_template(setup: Setup, sent: Submission) -> Saved:
     if (name := sent.answers["template"]) not in TEMPLATES:
         raise refusal("choose one of the templates.")
-    return _take(setup, sent, f"{name}.csv", (CONFIG / "worksheets" / f"{name}.csv").read_bytes())
+    _take(setup, sent, f"{name}.csv", (CONFIG / "worksheets" / f"{name}.csv").read_bytes())
+    return Saved("The template has names only. Give it your own figures.", step_url(setup, 2))
 
 
 def _column_fields(setup: Setup, _: str) -> Lines:
@@ -118,9 +129,41 @@ def figures_step(view: View, setup: Setup) -> list[Child]:
             className="strong",
         ),
         html.Ul([html.Li(with_code(each)) for each in notes]),
-        None if error_of(lambda: setup.model) else _scenarios(view, setup),
+        quiet("Once the site is live, its bow-ties can be changed under Site, Model.") if notes else None,
+        _comparisons(view, setup) if has_own else None,
     )
-    return [asked, check]
+    if error_of(lambda: setup.model):
+        return [asked, check]
+    given = card("With your figures", _scenarios(view, setup)) if setup.gaps or not has_own else None
+    return [asked, check, given, html.P(link("Go on to the exports ›", step_url(setup, 3)))]
+
+
+def _comparisons(view: View, setup: Setup) -> Child:
+    """Those that differ come first, and then those that cannot be compared."""
+    rows = pd.DataFrame(
+        {
+            "row": each.scenario.cells["scenario"] or each.scenario.sheet.place(each.scenario.line),
+            "name": " → ".join(filter(None, (each.scenario.cells[role] for role in ("threat", "consequence")))),
+            "ours": "Lacks a figure" if each.ours is None else wording.figure(each.ours),
+            "stated": "None"
+            if each.stated is None
+            else wording.figure(each.stated) + f" for {each.shared_by} rows" * (each.shared_by > 1),
+            "verdict": _VERDICTS[each.agrees],
+        }
+        for each in sorted(setup.imported.comparisons, key=lambda each: list(_VERDICTS).index(each.agrees))
+    )
+    columns = [
+        Column("row", "Scenario"),
+        Column("name", "Cause and consequence", style="minor"),
+        Column("ours", "As read, a year", style="number"),
+        Column("stated", "The sheet's own", style="number"),
+        Column(
+            "verdict",
+            "Result",
+            lambda row: row["verdict"] if row["verdict"] == "Agrees" else badge("warning", row["verdict"]),
+        ),
+    ]
+    return table(view, "compared", rows, columns)
 
 
 def _scenarios(view: View, setup: Setup) -> Child:
@@ -135,8 +178,7 @@ def _scenarios(view: View, setup: Setup) -> Child:
         Column("designed", "As designed, a year", lambda row: wording.figure(row["designed"]), style="number"),
         Column("target", "Target", lambda row: wording.figure(row["target"]), style="number"),
     ]
-    onward = html.P(link("Go on to the exports ›", step_url(setup, 3)))
-    return html.Div([table(view, "scenarios", pd.DataFrame(rows), columns), onward])
+    return table(view, "scenarios", pd.DataFrame(rows), columns)
 
 
 def _figure_fields(setup: Setup, _: str) -> Lines:
@@ -189,7 +231,7 @@ WORKSHEET = step_form(
     "worksheet",
     lambda *_: [[Field("file", "Drop the worksheet here, or click to choose it: Excel, CSV or Open-PHA.", "file")]],
     [],
-    lambda setup, sent: _take(setup, sent, *sent.file),
+    _take_file,
 )
 TEMPLATE = step_form(
     "template",

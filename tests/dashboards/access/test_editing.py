@@ -3,6 +3,9 @@
 import base64
 import json
 import os
+import re
+import sqlite3
+from contextlib import closing
 from datetime import date
 from xml.etree import ElementTree
 
@@ -10,10 +13,11 @@ import pytest
 
 from riskmon.dashboards.pages import every_page
 from riskmon.dashboards.shell import submitting
+from riskmon.monitor.common.wording import figure
 from riskmon.monitor.editing.rewriting import data_of
 from tests import first_site
 from tests.company import callbacks, filled_in, fire
-from tests.receivers import mail_server
+from tests.receivers import mail_server, web_server
 
 MODEL = "/sites/plant/model"
 OVERFILL = "bowties/spill/threats/overfill"
@@ -123,18 +127,28 @@ def test_only_its_admin_sets_a_site_up_and_nothing_watches_it_until_it_is_live(c
     figures = {"rrf of first-safeguard, row 2": "10", "frequency of first-cause, row 2": "2"}
     assert "1 number is still needed" in admin.does("setup-figures", **figures)
     severity = "severity of first-consequence, row 2"
-    assert "Nothing was saved" in admin.tries("setup-figures", **{severity: "bad"})
+    assert "The severity of the consequence 'First consequence' in" in admin.tries("setup-figures", **{severity: "bad"})
     assert "risk is 20.0" in admin.does("setup-figures", **{severity: "100"})
 
     admin.page(first)
     admin.does("setup-worksheet", "", lopa)
     admin.does("setup-columns", **{"of TMEL (/yr)": "ignore"})
     admin.does("setup-figures", **{f"class {name}": str(each) for name, each in first_site.WEIGHTS.items()})
+    (broken := tmp_path / "lopa.xlsx").write_bytes(bytes(range(256)))
+    admin.page(first)
+    assert "Nothing was saved" in admin.tries("setup-worksheet", "", broken)
+    assert [each.name for each in (tmp_path / "sites/north/worksheet").iterdir()] == ["lopa.csv"]
+    assert "site=north&step=3" in admin.sees("/add")
+    admin.page("/add?site=north&step=3")
     admin.does("setup-export", "", bypasses)
     admin.does("setup-mapping", "Save", arrives="upload")
     admin.does("setup-export", "", orders)
-    unread, _ = admin.address, admin.page("/add?site=north&step=5")
-    assert "IW39.csv is not read yet" in admin.tries("setup-live-with-mail", "Go live", timezone="UTC")
+    unread = admin.address
+    assert "none of its rows counts" in admin.sees("/add?site=north&step=5")
+    assert "say whether to accept" in admin.tries("setup-live-with-mail", "Go live", timezone="UTC").lower()
+    assert "IW39.csv is not read yet" in admin.tries(
+        "setup-live-with-mail", "Go live", timezone="UTC", proposals="leave"
+    )
     admin.page(unread)
     admin.does("setup-mapping", "Remove")
 
@@ -163,6 +177,12 @@ def test_only_its_admin_sets_a_site_up_and_nothing_watches_it_until_it_is_live(c
     assert tagged == [["NRV-120", "GD-017"], ["A-1", "A-2"], ["NRV-320", "B-1"]]
     assert (snapshot.counts[0].accepted, snapshot.question) == (2, None)
     assert snapshot.results.model.baseline == pytest.approx(first_site.BASELINE)
+
+    admin.page("/add")
+    admin.tries("setup-new", name="Slip")
+    admin.tries("setup-template", template="nothing")
+    admin.does("setup-discard")
+    assert [each.name for each in (tmp_path / "sites").iterdir()] == ["north"]
     assert admin.walked == named("setup-") - {"setup-live"}  # which is the same form, with no mail server
 
 
@@ -187,6 +207,7 @@ def test_a_draft_is_edited_by_its_author_and_approved_by_someone_with_the_grant(
     edit("at=barriers/trip", "escalation", factor="Frost", probability="0.1", first="Heating", **{"first rrf": "10"})
     edit("at=bowties/spill", "threat", name="Impact", frequency="0.001")
     edit("at=bowties/spill", "consequence", name="Spill", severity="1")
+    edit("at=bowties/spill/threats/impact", "order", "Move up")
     edit("at=new", "bowtie", name="Leak", threat="Wear", frequency="0.01", consequence="Loss", severity="5")
     edit("at=bowties/spill/consequences/spill", "remove")
     edit("", "undo")
@@ -206,7 +227,7 @@ def test_a_draft_is_edited_by_its_author_and_approved_by_someone_with_the_grant(
 
     review = f"{draft}&show=review"
     assert "The risk reduction factor of the barrier 'Permit <b>' goes from 10 to 1000." in viewer.sees(review)
-    assert "are rejected now" in viewer.sees()
+    assert "count 1 row that is rejected now" in viewer.sees()
     admin = Person(company, "Admin", [author, colleague, outsider], plant="admin")
     for person, highest in (("Viewer", "normal"), ("Author", "intolerable"), ("Viewer", "action")):
         assert person != "Viewer" or "model-approve" not in viewer.sees(review)
@@ -228,6 +249,7 @@ def test_a_draft_is_edited_by_its_author_and_approved_by_someone_with_the_grant(
         "permit",
         "relief",
     ]
+    assert list(monitor.model.site.bowties["spill"].threats) == ["impact", "overfill"]
     assert "Approved by Viewer" in viewer.sees(MODEL)
 
     author.barred = [viewer, outsider]
@@ -287,3 +309,109 @@ def test_only_an_admin_changes_feeds_and_a_read_only_folder_offers_the_file(comp
     monkeypatch.setattr(os, "access", lambda *_: False)
     assert "read-only" in person.sees(review := f"{draft}&show=review") and "model-approve" not in person.sees()
     assert b"new.csv" in person.client.get("/export/site.yaml", query_string={"from": review}).data
+
+
+def setting_up(company, tmp_path):
+    """An admin at the reading of the bypass register, and the register."""
+    admin = Person(company, "Head", everywhere="admin")
+    lopa, _, bypasses = first_site.write_files(tmp_path, date(2025, 1, 20))
+    admin.page("/add")
+    admin.tries("setup-new", name="North")
+    admin.tries("setup-worksheet", "", lopa)
+    admin.page("/add?site=north&step=2")
+    admin.tries("setup-figures", **{f"class {name}": str(each) for name, each in first_site.WEIGHTS.items()})
+    admin.tries("setup-export", "", bypasses)
+    return admin, bypasses
+
+
+def test_an_export_is_read_from_an_allowed_web_service_and_step_5_tells_what_its_tags_would_add(
+    company, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("MAIL_PASSWORD", "sesame")
+    monkeypatch.setenv("no_proxy", "*")
+    admin, bypasses = setting_up(company, tmp_path)
+    assert "Say where the server is" in admin.tries("setup-mapping", "Save", arrives="server")
+    with web_server() as web:
+        web.reply = bypasses.read_bytes() + b"OV-3,LZT-103,20.12.2024,08:30,,\r\n"
+        for wrong in (
+            {"address": web.url.replace("127.0.0.1", "localhost")},
+            {"address": web.url, "secret": "OTHER_PASSWORD"},
+            {"address": web.url.replace("//", "//reader:hunter2@")},
+        ):
+            said = admin.tries("setup-mapping", "Save", **wrong)
+            assert "Nothing was saved" in said and "hunter2" not in said
+        assert not web.tried
+        web.status = 403
+        assert "403" in admin.tries("setup-mapping", "Save", address=web.url)
+        web.status = 200
+        assert "gave 3 rows" in admin.tries("setup-mapping", "Save", address=web.url, secret="MAIL_PASSWORD")
+        assert "3 rows read" in admin.tries("setup-mapping", "Save")
+        shown = re.findall(r"With them|Without them|Risk is [\d.]+", admin.sees("/add?site=north&step=5"))
+        assert shown == ["With them", "Risk is 1.29", "Without them", "Risk is 1.00"]  # 1 + 99 × 0.03 / 10.325
+        admin.tries("setup-live-with-mail", "Go live", timezone="UTC", proposals="accept")
+    snapshot = company.monitors[2].snapshot
+    assert (snapshot.feeds[0].feed.http.url, snapshot.counts[0].accepted) == (web.url, 2)
+    assert web.taken[-1].headers["Authorization"] == "Bearer sesame"
+
+
+def test_a_live_site_gets_a_feed_from_a_database_whose_headings_differ_from_the_sample(company, tmp_path, monkeypatch):
+    with closing(sqlite3.connect(tmp_path / "permits.db")) as database:
+        database.executescript(
+            "CREATE TABLE t (id, target, start); INSERT INTO t VALUES ('B9', 'permit', '2025-01-15 08:00');"
+        )
+    monkeypatch.setenv("MAIL_PASSWORD", f"sqlite:///{tmp_path / 'permits.db'}")
+    admin, before = Person(company, "Admin", plant="admin"), company.monitors[0].snapshot.results.risk
+    admin.page(f"{drafting(admin)}&show=exports")
+    admin.tries("model-sample", "", first_site.write_files(tmp_path, date(2025, 1, 20))[2])
+    admin.tries("model-mapping", arrives="server")
+    query = "SELECT * -- all of it\nFROM t"
+    assert "SQLite file" in admin.tries("model-mapping", address=os.environ["MAIL_PASSWORD"], verbatim=query)
+    assert "gave 1 row" in admin.tries("model-mapping", address="MAIL_PASSWORD", verbatim=query)
+    admin.does("model-mapping")
+    admin.does("model-approve")
+    company.monitors[0].cycle(company.clock)
+    assert company.monitors[0].snapshot.results.risk == pytest.approx(before * 10)
+
+
+def test_rows_rejected_for_an_unknown_tag_are_in_the_review_and_can_be_sent_again(company):
+    monitor, admin = company.monitors[0], Person(company, "Admin", plant="admin")
+    pusher, before = company.token("Feed", "contributor"), monitor.snapshot.results.risk
+    for id_, target, end in (("1", "X-1", ""), ("2", "X-2", ""), ("2", "X-2", "2025-01-16"), ("3", "X-3", "")):
+        row = {"id": f"P{id_}", "target": target, "start": "2025-01-15", "end": end}
+        pusher.post("/api/v1/sites/plant/impairments", json=[row])
+    assert "to send again" not in admin.sees(data := "/sites/plant/data")
+    admin.page(f"{(draft := drafting(admin))}&show=tags&part=permit")
+    admin.does("model-tags-correct", tags="X-1; X-2")
+    assert f"{figure(before)} → {figure(before * 10)}" in admin.sees(draft)
+    assert "2 came by a push or an upload" in admin.sees(f"{draft}&show=review")
+    assert "must now be sent again" in admin.does("model-approve")
+    assert admin.address == data and "2 rows to send again" in admin.sees()
+    assert monitor.snapshot.results.risk == pytest.approx(before)
+
+    controls = admin.controls("send-again")
+    assert "Nothing was saved" in Person(company, "Viewer", plant="viewer").send(controls, data)
+    ticket = re.search(r'"ticket": "([\w-]+)"', admin.send(controls))[1]
+    assert "now counts" in admin.send(filled_in("send-again", controls[0][0]["subject"], ticket=ticket))
+    assert monitor.snapshot.results.risk == pytest.approx(before * 10)
+    assert monitor.snapshot.feeds[-1].reading.rows[["id", "end"]].to_numpy().tolist() == [
+        ["P1", ""],
+        ["P2", "2025-01-16"],
+    ]
+    assert [each.cells[1] for each in monitor.snapshot.counts[-1].rejected] == ["X-3"]
+
+
+def test_step_2_shows_each_scenario_beside_the_sheets_own_result_and_those_that_differ_first(company, tmp_path):
+    (lopa := tmp_path / "lopa.csv").write_text(
+        "Ref,Cause,Frequency (/yr),Consequence,Loss,IPL,PFD,Mitigated frequency (/yr)\n"
+        "A,Fire,0.1,Rupture,100,Relief,0.01,1e-3\nB,Wear,0.2,Leak,20,Trip,,2e-3\nC,Slip,0.3,Spill,20,Alarm,0.1,3e-3\n"
+    )
+    admin = Person(company, "Head", everywhere="admin")
+    admin.page("/add")
+    admin.tries("setup-new", name="North")
+    admin.tries("setup-worksheet", "", lopa)
+    shown = admin.client.get("/export/compared.csv", query_string={"from": "/add?site=north&step=2"}).text
+    assert [line.split(",") for line in shown.splitlines()[1:]] == [
+        ["C", "Slip → Spill", "0.0300", "0.00300", "Differs"],
+        ["B", "Wear → Leak", "Lacks a figure", "0.00200", "Not compared"],
+        ["A", "Fire → Rupture", "0.00100", "0.00100", "Agrees"],
+    ]

@@ -134,7 +134,9 @@ def test_each_change_needs_its_role_and_is_logged_under_the_users_name(company, 
         walked.add(controls[0][0]["submit"])
     assert done == [True] * allowed + [False] * (17 - allowed)
     forms = {form.name for page in every_page().values() for form in page.forms}
-    forms -= {name for name in forms if name.startswith(("setup-", "model-"))}  # `test_editing` walks those
+    forms -= {
+        name for name in forms if name.startswith(("setup-", "model-", "send-again"))
+    }  # `test_editing` walks those
     assert walked == {name for name in forms if name == "enter-open" or not name.startswith("enter-")}
 
 

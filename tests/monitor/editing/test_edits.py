@@ -87,7 +87,8 @@ def test_a_voting_that_is_not_clearly_of_spare_sensors_is_left_alone(name):
 def test_removing_a_consequences_only_threat_does_not_give_it_all_the_others():
     data = data_of(STARTER)
     data["bowties"]["spill"]["consequences"]["fire"]["threats"] = ["overfill"]
-    edits.remove(data, edits.entry_at(data, "bowties/spill/threats/overfill"))
+    name = data["bowties"]["spill"]["consequences"]["fire"].get("name", "fire")
+    assert edits.remove(data, edits.entry_at(data, "bowties/spill/threats/overfill")) == [name]
     assert list(data["bowties"]["spill"]["consequences"]) == ["pollution"]
 
 
@@ -147,3 +148,19 @@ def test_import_follows_a_voted_trip_by_sensor_and_still_says_where_numbers_are_
     sensor = brentq(lambda p: 3 * p**2 - 2 * p**3 - (1 - 0.995**0.35), 0, 0.5)
     trip = 1 - (1 - sensor) ** 2 * 0.995**0.65  # it now needs both the others
     assert load(folder).evaluate()["operating_risk"] == pytest.approx(0.1 * trip * 100 + 0.01 * 10)
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_line_moves_with_its_comments(newline):
+    a, b = "      # Of a\n      a:  # 1\n        frequency: 1 /y  # 2\n", "      b: {frequency: 2 /y}  # 3\n"
+
+    def text(threats, consequences):
+        return f"bowties:\n  x:\n    threats:\n{threats}    consequences: {{{consequences}}}\n".replace("\n", newline)
+
+    c, d = "c: {severity: 1}", "d: {severity: 2}"
+    assert edits.line_moved(text(a + b, f"{c}, {d}"), "bowties/x/threats/a", 1) == text(b + a, f"{c}, {d}")
+    assert edits.line_moved(text(a + b, f"{c}, {d}"), "bowties/x/consequences/d", -1) == text(a + b, f"{d}, {c}")
+    with pytest.raises(InputError, match="no further"):
+        edits.line_moved(text(a + b, c), "bowties/x/threats/a", -1)
+    with pytest.raises(InputError, match="anchors"):
+        edits.line_moved(text(a, "c: &c {severity: 1}, d: *c"), "bowties/x/consequences/d", -1)
