@@ -14,7 +14,6 @@ from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.warnings import never_audited, unreached, warnings_of
-from riskmon.monitor.service import intake
 
 
 def screen(view: View) -> list[Child]:
@@ -108,16 +107,11 @@ def _feeds(view: View) -> Child:
 
 
 def _rejected(view: View) -> Child:
-    matched = {
-        source
-        for each in intake.to_send_again(view.snapshot)
-        for source in each.reading.rows[["file", "line"]].itertuples(index=False, name=None)
-    }
-    again = "Its tag was unknown, and is matched now. Send it again, above."
+    causes = sending_again.causes_now(view)
     rows = pd.DataFrame(
         {
             "source": f"{each.file}:{each.line}",
-            "cause": again if (each.file, each.line) in matched else each.cause,
+            "cause": causes.get(each, each.cause),
             "text": each.text,
         }
         for counts in view.snapshot.counts

@@ -14,8 +14,9 @@ from riskmon.dashboards.shell.view import View
 from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.editing.matched_since import UNKNOWN_TARGET
 from riskmon.monitor.evidence.merging import row_text
-from riskmon.monitor.evidence.rows import UPLOAD
+from riskmon.monitor.evidence.rows import UPLOAD, Rejection
 from riskmon.monitor.service import intake
 
 _COLUMNS = [Column("text", "The row"), Column("source", "Source", term="source", style="code minor")]
@@ -34,6 +35,17 @@ def waiting(view: View) -> list[Child]:
         )
         for each in intake.to_send_again(view.snapshot)
     ]
+
+
+def causes_now(view: View) -> dict[Rejection, str]:
+    """What to say of the waiting rows, whose stored cause is no longer true."""
+    matched = {tag for each in intake.to_send_again(view.snapshot) for tag in each.reading.rows["target"]}
+    return {
+        each: "Its tag was unknown, and is matched now. Send it again, above."
+        for state in view.snapshot.feeds
+        for each in state.sent_rejections
+        if (unknown := UNKNOWN_TARGET.match(each.cause)) and unknown[1] in matched
+    }
 
 
 def _listed(delivery: intake.Delivery, rows: pd.DataFrame) -> pd.DataFrame:

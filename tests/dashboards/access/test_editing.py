@@ -386,6 +386,8 @@ def test_rows_rejected_for_an_unknown_tag_are_in_the_review_and_can_be_sent_agai
     assert "2 came by a push or an upload" in admin.sees(f"{draft}&show=review")
     assert "must now be sent again" in admin.does("model-approve")
     assert admin.address == data and "2 rows to send again" in admin.sees()
+    causes = admin.client.get("/export/rejected.csv", query_string={"from": data}).text.splitlines()[1:]
+    assert sorted(("X-3" in each, "is matched now" in each) for each in causes) == [(False, True)] * 3 + [(True, False)]
     assert monitor.snapshot.results.risk == pytest.approx(before)
 
     controls = admin.controls("send-again")
