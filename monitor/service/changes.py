@@ -72,7 +72,7 @@ def results_under(before: Results, model: Model, monitor: SiteMonitor) -> Result
             kept.append(replace(state, feed=feed))
             if len((matched := matched_since(model.site, state, state.reading.rejected)).rows):
                 kept.append(FeedState(feed, matched, state.pulled_at, state.modified_at))
-    return take_snapshot(model, kept, before.moment).results
+    return take_snapshot(model, kept, before.moment, before.evidence.approvals).results
 
 
 def why_unwritable(monitor: SiteMonitor) -> str:

@@ -379,7 +379,8 @@ def test_rows_rejected_for_an_unknown_tag_are_in_the_review_and_can_be_sent_agai
     for id_, target, end in (("1", "X-1", ""), ("2", "X-2", ""), ("2", "X-2", "2025-01-16"), ("3", "X-3", "")):
         row = {"id": f"P{id_}", "target": target, "start": "2025-01-15", "end": end}
         pusher.post("/api/v1/sites/plant/impairments", json=[row])
-    assert "to send again" not in admin.sees(data := "/sites/plant/data")
+    data = "/sites/plant/data"
+    assert "to send again" not in admin.sees(data)
     admin.page(f"{(draft := drafting(admin))}&show=tags&part=permit")
     admin.does("model-tags-correct", tags="X-1; X-2")
     assert f"{figure(before)} → {figure(before * 10)}" in admin.sees(draft)
