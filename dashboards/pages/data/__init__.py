@@ -6,7 +6,7 @@ from dash import html
 from riskmon.dashboards.components import freshness
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, sentence, side_by_side, term, with_code
-from riskmon.dashboards.pages.data import changes, question, upload
+from riskmon.dashboards.pages.data import changes, question, sending_again, upload
 from riskmon.dashboards.pages.data.defaults import defaults_in_use
 from riskmon.dashboards.shell.page import Page, each_minute
 from riskmon.dashboards.shell.view import View
@@ -24,6 +24,7 @@ def screen(view: View) -> list[Child]:
     results = view.results
     return [
         _warnings(view),
+        *sending_again.waiting(view),
         question.questioned(view),
         *changes.holds(view),
         card("Feeds", _feeds(view)),
@@ -106,8 +107,13 @@ def _feeds(view: View) -> Child:
 
 
 def _rejected(view: View) -> Child:
+    causes = sending_again.causes_now(view)
     rows = pd.DataFrame(
-        {"source": f"{each.file}:{each.line}", "cause": each.cause, "text": each.text}
+        {
+            "source": f"{each.file}:{each.line}",
+            "cause": causes.get(each, each.cause),
+            "text": each.text,
+        }
         for counts in view.snapshot.counts
         for each in counts.rejected
     )
@@ -152,7 +158,14 @@ PAGE = Page(
     section="Site",
     place=130,
     draw=screen,
-    forms=[changes.CONFIRM, changes.WITHDRAW, question.CONFIRM_ROWS, question.CONFIRM_MODEL, upload.UPLOAD_FILE],
+    forms=[
+        changes.CONFIRM,
+        changes.WITHDRAW,
+        question.CONFIRM_ROWS,
+        question.CONFIRM_MODEL,
+        upload.UPLOAD_FILE,
+        sending_again.SEND_AGAIN,
+    ],
     depends_on=each_minute,
     lists_warnings=True,
 )

@@ -137,7 +137,8 @@ def test_each_change_needs_its_role_and_is_logged_under_the_users_name(company, 
         walked.add(controls[0][0]["submit"])
     assert done == [True] * allowed + [False] * (19 - allowed)
     forms = {form.name for page in every_page().values() for form in page.forms}
-    forms -= {name for name in forms if name.startswith(("setup-", "model-", "assessment-"))}  # walked beside this
+    walked_elsewhere = ("setup-", "model-", "send-again", "assessment-")
+    forms -= {name for name in forms if name.startswith(walked_elsewhere)}
     assert walked == {name for name in forms if name == "enter-open" or not name.startswith("enter-")}
 
 
