@@ -163,19 +163,19 @@ def forecast(results: Results, days: int = DEFAULT_DAYS) -> Forecast:
     return Forecast(results, days, Outlook(results, known, last_day), Outlook(results, planned, last_day))
 
 
-def if_on_time(results: Results, known: Evidence, last_day: int, *, stated: bool = True) -> Evidence:
-    """The evidence on the course `as_planned`. `stated` is as for `back_when_approved`."""
-    return _as_planned(results, back_when_approved(known, results.moment, last_day, stated=stated), last_day)
+def if_on_time(results: Results, known: Evidence, last_day: int) -> Evidence:
+    """The evidence on the course `as_planned`."""
+    return _as_planned(results, back_when_approved(known, results.moment, last_day), last_day)
 
 
 def when_reached(instant: datetime | None) -> str:
     return wording.instant(instant) if instant else "not reached"
 
 
-def back_when_approved(known: Evidence, after: float, last_day: int, but: str = "", *, stated: bool = True) -> Evidence:
-    """The evidence if each assessed outage ends by the expiry of its approval, where that comes `after` a moment.
+def back_when_approved(known: Evidence, after: float, last_day: int, but: str = "") -> Evidence:
+    """The evidence if each assessed outage with no stated end ends when its approval does, if that is `after` a moment.
 
-    `but` names a target whose outages are left as they are. Without `stated`, so are those that have an end already.
+    `but` names a target whose outages are left as they are.
     """
     if not known.approvals and known.records["impairments"].is_one_of("expires", "").all():
         return known
@@ -184,7 +184,7 @@ def back_when_approved(known: Evidence, after: float, last_day: int, but: str = 
     last = {cover.outage: cover.expires for cover in sorted(history.covers, key=lambda cover: cover.expires)}
     for outage, expires in last.items():
         end = history.outages.end[outage]
-        if after < expires < end and (stated or np.isinf(end)) and history.outages.subject[outage] not in spared:
+        if after < expires and np.isinf(end) and history.outages.subject[outage] not in spared:
             edit.end_outage(history.outages, outage, expires)
     return edit.evidence()
 

@@ -29,6 +29,8 @@ KEYS = {
     "timezone": ("Time zone", "Where the plant is, as in Europe/London"),
     "start": ("First day", "The first day of the trend, as in 2025-01-31"),
     "currency": ("Currency", "As in GBP"),
+    "type": ("Type", "Barriers of one type are compared across the fleet, as in relief valve"),
+    "work_hours": ("Work hours", "By staff and contractors, for incident rates, as in 400000 /y"),
     "region": ("Region", "For the fleet's views"),
     "alarm": ("Alarm limit", "A multiple of the baseline, as in 2x"),
     "action": ("Action limit", "A multiple of the baseline, as in 5x"),

@@ -39,12 +39,16 @@ class Criterion:
         highest = np.maximum(baseline, self.baseline)
         return {name: np.maximum(value, times * highest) for name, (value, times) in self.rules.items()}
 
-    def thresholds(self, value: Array, usual: Array, unraised: Array) -> dict[str, Array]:
-        """The values at which each level is reached, during routine activities.
+    def levels(self, value: Array, usual: Array, unraised: Array) -> Ints:
+        """The positions in LEVELS of its statuses during routine activities.
 
         Multiples are taken from the `usual` figure, which is the baseline with those activities. But a level is also
         reached if the `unraised` figure, which is without them, reaches its plain limit.
         """
+        return np.maximum(level(value, self.limits_on(usual)), level(unraised, self.limits))
+
+    def thresholds(self, value: Array, usual: Array, unraised: Array) -> dict[str, Array]:
+        """The values at which those levels are reached, to show beside the value."""
         raised_by = np.divide(value, unraised, out=np.full(np.shape(value), np.inf), where=unraised > 0)
         return {
             name: np.minimum(limit, self.limits[name] * raised_by if self.limits[name] else np.inf)
@@ -74,10 +78,7 @@ class Standing:
     value: float
     limits: Limits  # those in force
     thresholds: Limits  # the same, or lower where a routine activity would otherwise hide a breach
-
-    @property
-    def status(self) -> str:
-        return status(self.value, self.thresholds)
+    status: str
 
     def against(self, name: str) -> str:
         """Its value beside one of its limits, or beside the lowest if it has no such one."""
@@ -92,7 +93,7 @@ class Course:
     criterion: Criterion
     moments: Array
     values: Array
-    routine: Array | None  # [usual or unraised, moment], as `thresholds` takes them. None with no routine activity
+    routine: Array | None  # [usual or unraised, moment], as `Criterion.levels` takes them. None with no such activity
 
     @lazy
     def levels(self) -> Ints:
@@ -101,15 +102,17 @@ class Course:
 
     def levels_if(self, times: float) -> Ints:
         """The levels that it would have if it were so many times as high."""
-        own = self.criterion
-        return level(
-            times * self.values, own.limits if self.routine is None else own.thresholds(self.values, *self.routine)
-        )
+        if self.routine is None:
+            return level(times * self.values, self.criterion.limits)
+        return self.criterion.levels(times * self.values, self.routine[0], times * self.routine[1])
 
-    def within(self, start: float, end: float = np.inf) -> "Course":
+    def span(self, start: float, end: float = np.inf) -> slice:
         """The values that hold at some time in an interval, or at its start if it has no length."""
         first = max(int(self.moments.searchsorted(start, side="right")) - 1, 0)
-        part = slice(first, max(int(self.moments.searchsorted(end)), first + 1))
+        return slice(first, max(int(self.moments.searchsorted(end)), first + 1))
+
+    def within(self, start: float, end: float = np.inf) -> "Course":
+        part = self.span(start, end)
         routine = None if self.routine is None else self.routine[:, part]
         return Course(self.criterion, self.moments[part], self.values[part], routine)
 
@@ -130,9 +133,12 @@ class Course:
 def standing_of(criterion: Criterion, value: Array, routine: Array | None) -> Standing:
     """`routine` holds the usual and the unraised figure, if a routine activity is under way."""
     if routine is None:
-        return Standing(criterion, float(value), criterion.limits, criterion.limits)
+        return Standing(
+            criterion, float(value), criterion.limits, criterion.limits, status(float(value), criterion.limits)
+        )
     both = criterion.limits_on(routine[0]), criterion.thresholds(value, *routine)
-    return Standing(criterion, float(value), *({name: float(each[name]) for name in each} for each in both))
+    limits, thresholds = ({name: float(each[name]) for name in each} for each in both)
+    return Standing(criterion, float(value), limits, thresholds, LEVELS[int(criterion.levels(value, *routine))])
 
 
 def written_rules(written: Iterable[tuple[str, Limit | None]]) -> Rules:

@@ -22,4 +22,6 @@ def level(values: Array, limits: Mapping[str, Array | float]) -> Ints:
 
 
 def status(value: float, limits: Limits) -> str:
-    return LEVELS[level(np.array([value]), limits)[0]]
+    """As `level`, for one value."""
+    reached = (name for name, limit in reversed(limits.items()) if value and not value < limit * (1 - _ROUNDING))
+    return next(reached, LEVELS[0])

@@ -6,10 +6,14 @@ from datetime import timedelta
 
 from riskmon.examples.gas_plant import BUDGET_RESTORED
 from riskmon.monitor.decisions.actions import read_promise
+from riskmon.monitor.decisions.requests import read_request
+from riskmon.monitor.evidence.approvals import DEFERRAL
 from riskmon.monitor.results.snapshot import Snapshot
+from riskmon.monitor.service import permissions
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.store.actions import add_action, close_action
+from riskmon.monitor.store.assessments import add_approval, add_request
 from riskmon.monitor.store.audit import LoggedWrite
 
 
@@ -18,6 +22,24 @@ def seed(monitors: Sequence[SiteMonitor], now: float) -> None:
     sites = {each.snapshot.results.site.id: each for each in monitors if each.snapshot}
     if "gas-plant" in sites:
         _actions(sites["gas-plant"], now)
+        reason = "Scaffolding for the circuit is booked for next week"
+        _assessment(sites["gas-plant"], now, "Site manager", sort=DEFERRAL, target="CIRC-12", reason=reason)
+    if "tank-farm" in sites:
+        reason = "The new detector panel arrives in ten days"
+        _assessment(sites["tank-farm"], now, "", target="vapour-detection", measure="patrol", reason=reason)
+
+
+def _assessment(monitor: SiteMonitor, now: float, approver: str, **answers: str) -> None:
+    """A request to carry on for twelve days. With no approver it waits."""
+    snapshot = monitor.snapshot
+    assert snapshot
+    site, until = snapshot.results.site, str(snapshot.results.day + timedelta(12))
+    request = read_request(snapshot.results, answers | {"until": until}, now)
+    sheet = permissions.sheet_now(snapshot, request, now)
+    with monitor.store.writing(site.id) as connection:
+        number = add_request(LoggedWrite(connection, "Shift lead", now), site.id, request, 0, sheet)
+        if approver:
+            add_approval(LoggedWrite(connection, approver, now), site.id, number, request.start, sheet)
 
 
 def _actions(monitor: SiteMonitor, now: float) -> None:

@@ -18,6 +18,7 @@ from riskmon.monitor.results.snapshot import take_snapshot
 from riskmon.monitor.service.cycle import monitors_for
 from riskmon.monitor.site.schema import EVENT_MODELS
 from riskmon.monitor.store.actions import read_actions
+from riskmon.monitor.store.assessments import read_permissions
 from tests.plant import instant
 
 SHARES = [19.2, 14.9, 13.2, 11.6, 10.6, 6.3, 1.5, 2.5, 2.5, 2.3, 2.3, 1.2, 0.4, 3.7, 1.1, 0.2, 0.1, 5.2]
@@ -200,7 +201,9 @@ def test_the_tank_farm_is_at_action_for_its_detectors_its_gauges_record_and_its_
 
 def test_the_tank_farms_only_earlier_alarm_is_the_failed_probe(tanks):
     past = multiples(tanks, "peak").loc[: tank_farm.GAUGE_STICKS[-1] + 1]
-    assert list(past.index[past >= 1.5]) == [tank_farm.PROBE_FAILS, tank_farm.PROBE_FAILS - 1]
+    in_alarm = (tanks.results.trend["status"] != "normal").to_numpy()[: len(past)]
+    assert list(past.index[in_alarm]) == [tank_farm.PROBE_FAILS, tank_farm.PROBE_FAILS - 1]
+    assert list(past.index[~in_alarm & (past >= 1.5)]) == [330, 329]  # a first fill, which is routine
     assert past.max() < 5
 
 
@@ -213,16 +216,19 @@ def test_the_i_risk_plants_are_normal_today_after_one_alarm_each_and_every_row_c
         assert not any(counts.rejected or len(counts.unmapped) for counts in site.counts)
 
 
-def test_the_demo_has_one_clash_and_an_action_in_each_state(tmp_path, store):
+def test_the_demo_has_one_clash_an_action_in_each_state_and_two_assessments(tmp_path, store):
     now = instant("2027-05-04 12:00")
-    [monitor] = monitors_for(store, write_examples(tmp_path, date(2027, 5, 4))[:1])
+    monitor, farm = monitors_for(store, write_examples(tmp_path, date(2027, 5, 4))[:2])
     monitor.cycle(lambda: now)
-    seed([monitor], now)
+    farm.cycle(lambda: now)
+    seed([monitor, farm], now)
     results = monitor.snapshot.results
     assert [(each.first.reason, each.worst.status) for each in schedule(results).clashes] == [
         ("Rectifier replaced", "action")
     ]
     with store.reading() as connection:
+        asked = [*read_permissions(connection, "gas-plant"), *read_permissions(connection, "tank-farm")]
+        assert [each.state(now) for each in asked] == ["approved", "waiting"]
         assert [each.state(results.day) for each in read_actions(connection, "gas-plant")] == [
             "overdue",
             "open",

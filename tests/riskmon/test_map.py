@@ -195,6 +195,7 @@ def test_a_register_of_overrides_in_other_words(guess_of):
         "target": "Loop tag",
         "start": ["Inhibited on", "Hour"],
         "end": "Normalised on",
+        "expires": "Valid until",
     }
 
 

@@ -70,7 +70,7 @@ class Schedule:
 
     def worst(self, start: float = -np.inf, end: float = np.inf) -> Worst:
         start = max(start, self.results.moment)
-        within = self._courses[0].within(start, end)
+        within = self._courses[0].span(start, end)
         course: Course = self._courses[int(self._levels[:, within].max(axis=1).argmax())]
         standing, at = course.worst(start, end)
         return Worst(float(self.risks[within].max()), standing, max(at, start))
@@ -108,5 +108,5 @@ def schedule(results: Results, days: int = DEFAULT_DAYS, course: str = AS_PLANNE
     if course not in COURSES:
         raise refusal(f"'{course}' is no course. Use {AS_PLANNED} or {NOTHING_DONE}.")
     known, last_day = as_known(results), results.day.toordinal() + days
-    evidence = if_on_time(results, known, last_day, stated=False) if course == AS_PLANNED else known
+    evidence = if_on_time(results, known, last_day) if course == AS_PLANNED else known
     return Schedule(results, evidence, last_day, course)
