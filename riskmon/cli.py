@@ -26,8 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8" if narrow else None, errors="backslashreplace")
     options = vars(command_line().parse_args(arguments))
     module, function = options.pop("run").split(":")
-    if module != "serving":
-        gc.set_threshold(100_000)  # a short run would spend a tenth of its time searching rows for cycles
+    gc.set_threshold(100_000)  # a tenth of the time would go on searching rows for cycles
     if module in ("running", "serving"):  # their matrices are small, and idle BLAS threads spin
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     debug = bool(os.environ.get("RISKMON_DEBUG"))

@@ -41,7 +41,7 @@ def visible(monitors: Sequence[SiteMonitor]) -> Sequence[SiteMonitor]:
 
     def chosen() -> list[SiteMonitor]:
         who = caller()
-        return [each for each in monitors if who.may(VIEWER, each.model.site.id if each.model else EVERY_SITE)]
+        return [each for each in monitors if who.may(VIEWER, each.site_id or EVERY_SITE)]
 
     return cast(Sequence[SiteMonitor], LocalProxy(chosen))
 

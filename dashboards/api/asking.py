@@ -1,5 +1,6 @@
 """What a request to the API asks about."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +12,11 @@ from riskmon.dashboards.components.freshness import not_updated
 from riskmon.monitor.decisions.moments import snapshot_at
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.service.cycle import SiteMonitor
+from riskmon.monitor.service.fleet import caught_up
 from riskmon.monitor.site import units
 from riskmon.monitor.store.database import Store
 
+_CATCHING_UP_SECONDS = 10
 _LISTS = ("out", "restore", "activity", "with", "without")
 
 
@@ -26,10 +29,16 @@ class Sites:
     clock: Callable[[], float]
 
     def find(self, site_id: str) -> tuple[SiteMonitor, Snapshot]:
-        for monitor in self.monitors:
-            if (snapshot := monitor.snapshot) and snapshot.results.site.id == site_id:
-                return monitor, snapshot
+        if found := caught_up(self.monitors, site_id, self.clock):
+            return found
         raise exceptions.NotFound(f"There is no site '{site_id}' here, or you have no role at it.")
+
+    def all(self) -> list[tuple[SiteMonitor, Snapshot | None]]:
+        """After a restart, it first waits a while for the server to catch up."""
+        deadline = time.monotonic() + _CATCHING_UP_SECONDS
+        while any(each.last_known for each in self.monitors) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        return [(each, each.snapshot) for each in self.monitors]
 
     def asked(self, site_id: str, moment_key: str, *other_keys: str) -> Snapshot:
         only(moment_key, *other_keys)

@@ -7,7 +7,7 @@ import flask
 
 from riskmon.dashboards.api.asking import Sites, only, whole_number
 from riskmon.dashboards.components.fleet import Chosen, choose
-from riskmon.dashboards.components.freshness import warnings
+from riskmon.dashboards.components.freshness import CATCHING_UP, warnings, why_not_monitored
 from riskmon.dashboards.report.indicators import report_file, report_name
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.fleet.barrier_types import BarrierType, barrier_types
@@ -18,6 +18,7 @@ from riskmon.monitor.results.kpis.review import Review
 from riskmon.monitor.results.record import Comparison
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.summary import warning_keys
+from riskmon.monitor.store.latest import LastKnown
 
 _KPI_KEYS = ("from", "to", "month", "site", "region")
 _KPI_PAGE = 100
@@ -26,7 +27,7 @@ _KPI_PAGE = 100
 def add_fleet(api: flask.Blueprint, sites: Sites) -> None:
     def chosen() -> Chosen:
         asked = flask.request.args
-        among = [sites.find(asked["site"])] if "site" in asked else [(each, each.snapshot) for each in sites.monitors]
+        among = [sites.find(asked["site"])] if "site" in asked else sites.all()
         return choose(among, asked.get("region", ""))
 
     def doubted(found: Chosen) -> set[str]:
@@ -100,7 +101,17 @@ def _standing(snapshot: Snapshot) -> dict[str, Any]:
 
 
 def _not_monitored(found: Chosen) -> list[dict[str, Any]]:
-    return [{"folder": each.folder.name, "errors": each.site_file_errors or [each.failure]} for each in found.broken]
+    behind = [
+        {"folder": monitor.folder.name, "errors": [CATCHING_UP], "stored": _stored(stored)}
+        for monitor, stored in found.behind
+    ]
+    return [*({"folder": each.folder.name, "errors": why_not_monitored(each)} for each in found.broken), *behind]
+
+
+def _stored(stored: LastKnown) -> dict[str, Any]:
+    keys = ("name", "region", "status", "worst_status", "operating_risk", "baseline")
+    which = {"site": stored.site_id, "updated_at": wording.utc(stored.checked_at)}
+    return which | {key: vars(stored)[key] for key in keys}
 
 
 def _type(found: BarrierType, in_doubt: set[str]) -> dict[str, Any]:

@@ -41,7 +41,9 @@ def add_health(
     @server.get("/readyz")
     def readyz() -> tuple[dict[str, str], int]:
         failing = any(monitor.failure for monitor in every_monitor)
-        return ({"status": "not storing results"}, 503) if failing and not stalled() else healthz()
+        if stalled() or not (failing or any(monitor.last_known for monitor in every_monitor)):
+            return healthz()
+        return {"status": "not storing results" if failing else "catching up"}, 503
 
     @server.get("/metrics")
     def metrics() -> flask.Response:
@@ -55,7 +57,7 @@ def add_health(
         }
         for monitor in monitors:
             for name, value, *labels in _samples(monitor, clock()):
-                gauges[name].labels(monitor.model.site.id if monitor.model else monitor.folder.name, *labels).set(value)
+                gauges[name].labels(monitor.site_id or monitor.folder.name, *labels).set(value)
         return flask.Response(generate_latest(registry), content_type="text/plain; version=0.0.4; charset=utf-8")
 
 
@@ -66,6 +68,10 @@ def _samples(monitor: SiteMonitor, now: float) -> Iterator[tuple[str, float] | t
     yield "site_file_ok", not monitor.site_file_errors
     yield "doubtful", snapshot is None or bool(warnings(monitor, snapshot, now))
     if snapshot is None:
+        if stored := monitor.last_known:  # so that a restart ends no alert on a status
+            yield from (("status", rank(stored.status)), ("worst_status", rank(stored.worst_status)))
+            yield from (("operating_risk", stored.operating_risk), ("baseline_risk", stored.baseline))
+            yield "last_cycle_timestamp_seconds", stored.checked_at
         return
     results = snapshot.results
     yield "last_cycle_timestamp_seconds", snapshot.moment

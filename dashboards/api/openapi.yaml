@@ -455,9 +455,11 @@ components:
               region: &words {type: [string, "null"]}
               updated_at: &instant {type: string, format: date-time}
         not_monitored: &unmonitored
-          description: Sites with no model that can be used. Only a role at every site shows them
+          description: >-
+            Sites with no model that can be used, which only a role at every site shows. After a restart, also those that
+            the server has not caught up with in 10 s. Each of them has `stored`, its figures as of their `updated_at`
           type: array
-          items: {type: object, required: [folder, errors], properties: {folder: *text, errors: *texts}}
+          items: {type: object, required: [folder, errors], properties: {folder: *text, errors: *texts, stored: {type: object}}}
     Evaluation:
       allOf: *standing
       required: [residual, worst_management, limits, bowties, scenarios, barriers, management, feeds, deferred]

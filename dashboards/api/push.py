@@ -17,6 +17,7 @@ from riskmon.monitor.evidence.rows import PUSH
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.service import intake
 from riskmon.monitor.service.cycle import SiteMonitor
+from riskmon.monitor.service.fleet import caught_up
 from riskmon.monitor.store.database import StoreError
 
 _TYPES = ("application/json", "application/x-ndjson", "text/csv")
@@ -30,8 +31,7 @@ def add_push(api: flask.Blueprint, monitors: Sequence[SiteMonitor], clock: Calla
 
     @api.route("/v1/sites/<site_id>/<kind>", methods=METHODS)
     def push(site_id: str, kind: str) -> tuple[dict[str, Any], int]:
-        sites = ((monitor, monitor.snapshot) for monitor in monitors)
-        monitor, snapshot = next(((w, s) for w, s in sites if s and s.results.site.id == site_id), (None, None))
+        monitor, snapshot = caught_up(monitors, site_id, clock) or (None, None)
         states = [each for each in snapshot.feeds if each.feed.push and each.feed.kind == kind] if snapshot else []
         (state, who), now = _authorised(site_id, kind, states), clock()
         assert monitor and snapshot

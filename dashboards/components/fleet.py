@@ -13,11 +13,12 @@ from riskmon.dashboards.components.widgets import Child, sentence, switch
 from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.common.errors import InputError
-from riskmon.monitor.results.fleet.standing import grouped, named, region_of, site_standing
+from riskmon.monitor.results.fleet.standing import grouped, named, region_name, site_standing
 from riskmon.monitor.results.kpis.periods import Period
 from riskmon.monitor.results.kpis.review import Review, SiteReview
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.service.cycle import SiteMonitor
+from riskmon.monitor.store.latest import LastKnown
 
 Watched = tuple[SiteMonitor, Snapshot]
 
@@ -37,6 +38,7 @@ class Chosen:
 
     sites: list[Watched]  # the worst first
     broken: list[SiteMonitor]  # those with no model, and so no region. They could be in any
+    behind: list[tuple[SiteMonitor, LastKnown]]  # those with only stored results so far, the worst first
     region: str  # a blank for all
     regions: list[str]  # all that the caller has
 
@@ -50,7 +52,7 @@ class Chosen:
             if deadline is not None and done >= _FEWEST_AT_ONCE and time.monotonic() > deadline:
                 raise NotReadyError
             each.count()
-        return Review(sites, period, len(self.broken), self.region)
+        return Review(sites, period, len(self.broken) + len(self.behind), self.region)
 
 
 def site_review(site: Watched, period: Period, now: float, age: float = 0) -> SiteReview:
@@ -59,14 +61,21 @@ def site_review(site: Watched, period: Period, now: float, age: float = 0) -> Si
 
 def choose(sites: Iterable[tuple[SiteMonitor, Snapshot | None]], region: str) -> Chosen:
     """The sites of a region, or all. Raises InputError if none has it."""
-    sites = list(sites)
-    watched = [(monitor, snapshot) for monitor, snapshot in sites if snapshot]
-    by_region = grouped(watched, lambda site: region_of(site[1].results))
+    # A site that has just caught up has no stored results any more, so its snapshot is then looked for again.
+    states = [(monitor, snapshot or monitor.last_known or monitor.snapshot) for monitor, snapshot in sites]
+    by_region = grouped([(monitor, state) for monitor, state in states if state], lambda site: _region(site[1]))
     region = named(by_region, region, "region") if region not in ("", _EVERY_REGION) else ""
-    chosen = by_region[region] if region else watched
-    chosen.sort(key=lambda site: (site_standing(site[1].results).gravity, site[1].results.site.id))
-    broken = [monitor for monitor, snapshot in sites if not snapshot]
-    return Chosen(chosen, broken, region, sorted(by_region, key=str.casefold))
+    chosen = [site for name, own in by_region.items() if region in ("", name) for site in own]
+    watched = [(monitor, state) for monitor, state in chosen if isinstance(state, Snapshot)]
+    watched.sort(key=lambda site: (site_standing(site[1].results).gravity, site[1].results.site.id))
+    behind = [(monitor, state) for monitor, state in chosen if isinstance(state, LastKnown)]
+    behind.sort(key=lambda site: (site[1].gravity, site[1].site_id))
+    broken = [monitor for monitor, state in states if not state]
+    return Chosen(watched, broken, behind, region, sorted(by_region, key=str.casefold))
+
+
+def _region(state: Snapshot | LastKnown) -> str:
+    return region_name(state.results.site.region if isinstance(state, Snapshot) else state.region or "")
 
 
 def chosen_in(view: View) -> Chosen:

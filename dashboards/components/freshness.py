@@ -1,5 +1,7 @@
 """How old a site's figure is, and the warnings that stand beside it."""
 
+from collections.abc import Sequence
+
 from riskmon.dashboards.components.widgets import Child, badge, link, sentence
 from riskmon.dashboards.shell.view import site_url
 from riskmon.monitor.common import wording
@@ -7,6 +9,8 @@ from riskmon.monitor.results.site_warning import SiteWarning
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.warnings import serious_warnings, status_warnings
 from riskmon.monitor.service.cycle import SiteMonitor
+
+CATCHING_UP = "riskmon has just started, and has not yet caught up with this site."
 
 _UNCHECKED_AFTER = 300
 
@@ -30,6 +34,10 @@ def not_updated(monitor: SiteMonitor, snapshot: Snapshot, now: float) -> list[Si
     if now - snapshot.moment > _UNCHECKED_AFTER:
         return [SiteWarning(f"riskmon has not updated this site for {wording.span(now - snapshot.moment)}.")]
     return []
+
+
+def why_not_monitored(monitor: SiteMonitor) -> Sequence[str]:
+    return monitor.site_file_errors or [monitor.failure or "riskmon is reading it for the first time."]
 
 
 def data_age(snapshot: Snapshot, now: float) -> str:

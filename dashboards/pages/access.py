@@ -66,7 +66,8 @@ def _fields(task: str, view: View, _: str) -> Lines:
         return Field(key, label, "menu", value, options, prompt=f"Choose a {label.lower()}")
 
     known = [each.caller for each in _known(view)]
-    names = {s.results.site.id: s.results.site.name or s.results.site.id for _, s in view.sites if s}
+    names = {stored.site_id: stored.name for each in view.monitors if (stored := each.last_known)}
+    names |= {s.results.site.id: s.results.site.name or s.results.site.id for _, s in view.sites if s}
     if task == "ungrant":  # a role can be at a site that was mistyped or retired, or that another instance serves
         names = {id_: id_ for each in known for id_ in each.roles if id_ != EVERY_SITE} | names
     sites = {id_: name for id_, name in {EVERY_SITE: "Every site", **names}.items() if view.caller.may(ADMIN, id_)}

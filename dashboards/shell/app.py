@@ -19,6 +19,7 @@ from riskmon.dashboards.access.sign_in import sign_in_pages
 from riskmon.dashboards.api import add_api
 from riskmon.dashboards.api.health import add_health
 from riskmon.dashboards.components.freshness import warnings
+from riskmon.dashboards.components.stored import stored_site
 from riskmon.dashboards.components.tables import to_csv
 from riskmon.dashboards.components.widgets import Child, card, link, working
 from riskmon.dashboards.pages import every_page
@@ -84,6 +85,8 @@ def create_app(
 
 
 def draw(view: View) -> list[Child]:
+    if view.stored:
+        return stored_site(view.stored, view.now)
     page = _page_of(view)
     banner = None if page is None or page.lists_warnings else frame.warning_banner(view)
     try:
@@ -109,7 +112,7 @@ def _fingerprint(view: View, saves: str | None) -> str:
     own = page.depends_on(view) if page and (view.site or not page.of_one_site) else None
     facts: list[object] = [view.address, view.caller, saves, own]
     for monitor, snapshot in [view.site] if view.site else view.sites:
-        facts += [monitor.site_file_errors, monitor.failure, monitor.delivery_warnings(view.now)]
+        facts += [monitor.site_file_errors, monitor.failure, monitor.delivery_warnings(view.now), monitor.last_known]
         if snapshot:
             facts += [
                 snapshot.results.moment,

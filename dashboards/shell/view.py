@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Concatenate, ParamSpec, TypeVar
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
@@ -13,11 +14,15 @@ import sqlalchemy as sa
 
 from riskmon.dashboards.shell.context import AppContext, Draft
 from riskmon.dashboards.shell.slow_work import NotReadyError, result_of
+from riskmon.monitor.common.jobs import JobQueue
 from riskmon.monitor.results.snapshot import Results, Snapshot
 from riskmon.monitor.service.cycle import SiteMonitor
+from riskmon.monitor.store.latest import LastKnown
 
 T = TypeVar("T")
 P = ParamSpec("P")
+
+_ASKED_FOR = JobQueue("sites asked for", at_once=2, most=32, patience=3)
 
 
 class NotFoundError(Exception):
@@ -55,9 +60,24 @@ class View:
         self.site_id = steps[1] if len(steps) > 1 and steps[0] == "sites" else None
         self.screen = ("/".join(steps[2:]) or "today") if self.site_id else "/".join(["fleet", *steps])
         self.caller = self.context.caller()
+        self.stored = self._catch_up()
         # Taken once, so that a cycle that ends meanwhile cannot give one page two results.
         self.sites = [(monitor, monitor.snapshot) for monitor in self.monitors]
         self.site = next(((w, s) for w, s in self.sites if s and s.results.site.id == self.site_id), None)
+        if self.site:
+            self.stored = None
+
+    def _catch_up(self) -> LastKnown | None:
+        """The site's stored results, if it has no others yet. A form or a download waits for its first cycle."""
+        monitor = next((each for each in self.monitors if each.site_id == self.site_id), None) if self.site_id else None
+        if not (monitor and (stored := monitor.last_known)):
+            return None
+        _ASKED_FOR.add(monitor, partial(monitor.first_cycle, self.context.clock))
+        if self.deadline is None:
+            monitor.first_cycle(self.context.clock)
+            return None
+        self.unfinished = True
+        return stored
 
     @property
     def monitor(self) -> SiteMonitor:

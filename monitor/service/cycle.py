@@ -29,6 +29,7 @@ from riskmon.monitor.site.feeds import Feed
 from riskmon.monitor.store.database import Store, StoreError
 from riskmon.monitor.store.evidence import Pull
 from riskmon.monitor.store.judging import Verdict
+from riskmon.monitor.store.latest import LastKnown
 from riskmon.monitor.store.leases import LeaseLostError, Leases, News
 from riskmon.monitor.store.stamps import stamp
 
@@ -46,7 +47,8 @@ class SiteMonitor:
         self.puller, self.sender = Puller(folder, workers), AlertSender(store)
         self._guard, self._publisher = Guard(store), Publisher(store, self._writing)
         self.snapshot: Snapshot | None = None
-        self._failure = ""
+        self._last_known: LastKnown | None = None
+        self._has_cycled, self._failure = False, ""
         self._stamp = -1  # the store's, when the snapshot was read
         self._due: set[int] = set()  # the feeds to pull. They stay due until the store has them
         self._lock = threading.Lock()
@@ -54,16 +56,44 @@ class SiteMonitor:
     def cycle(self, clock: Clock, pull: Collection[int] | None = None) -> None:
         """Pull the feeds with these ids, or all of them. Never raises: what went wrong is kept for the screens."""
         with self._lock:
+            self._cycle(clock, pull)
+
+    def first_cycle(self, clock: Clock) -> None:
+        """Returns once the site has had a cycle, whoever ran it."""
+        with self._lock:
+            if not self._has_cycled:
+                self._cycle(clock, None)
+                self.send(clock)
+
+    def remember(self, stored: LastKnown) -> None:
+        """Stand for a site that the store knows, until the first cycle. No other folder can take its id meanwhile."""
+        if self.site_file.reserve(stored.site_id):
+            self._last_known = stored
+
+    @property
+    def last_known(self) -> LastKnown | None:
+        """The stored results, for as long as the server has not caught up with the site."""
+        return None if self.snapshot or self._has_cycled else self._last_known
+
+    @property
+    def site_id(self) -> str | None:
+        """None for a folder that has no model, and no stored results to show."""
+        if known := self.last_known:
+            return known.site_id
+        return model.site.id if (model := self.model) else None
+
+    def _cycle(self, clock: Clock, pull: Collection[int] | None) -> None:
+        try:
+            now = clock()
+            self._due.update(self.feeds if pull is None else pull)
             try:
-                now = clock()
-                self._due.update(self.feeds if pull is None else pull)
-                try:
-                    self._lead(now, clock)
-                except LeaseLostError:
-                    self._follow(now)
-                self._failure = ""
-            except Exception as error:
-                self._report_failure(error, clock)
+                self._lead(now, clock)
+            except LeaseLostError:
+                self._follow(now)
+            self._failure = ""
+        except Exception as error:
+            self._report_failure(error, clock)
+        self._has_cycled = True
 
     def _lead(self, now: float, clock: Clock) -> None:
         """The leader's cycle. Any step raises LeaseLostError if another instance leads the site."""

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from riskmon.monitor.editing.confinement import Allowed
 from riskmon.monitor.ingest.folder import SITE_FILE
-from riskmon.monitor.service.cycle import SiteMonitor
+from riskmon.monitor.results.snapshot import Snapshot
+from riskmon.monitor.service.cycle import Clock, SiteMonitor
 from riskmon.monitor.service.site_file import Ids
 from riskmon.monitor.service.workers import HERE, Workers
 from riskmon.monitor.store.database import Store
+from riskmon.monitor.store.latest import last_known
 from riskmon.monitor.store.leases import Leases
 
 
@@ -35,6 +37,14 @@ class Fleet:
             self.watch(folder)
         self.discover()
 
+    def remember(self) -> None:
+        """Let each site that has stored results answer from them, until its first cycle."""
+        with self.store.reading() as connection:
+            stored = last_known(connection)
+        for place, monitor in self._by_folder.items():
+            if str(place) in stored:
+                monitor.remember(stored[str(place)])
+
     def watch(self, folder: Path) -> SiteMonitor:
         """A folder's monitor, which is made if it has none."""
         with self._lock:
@@ -47,3 +57,13 @@ class Fleet:
         with suppress(OSError):  # a share that is away is tried again at the next glance
             for file in sorted(self.home.glob(f"[!.]*/{SITE_FILE}")) if self.home else ():
                 self.watch(file.parent)
+
+
+def caught_up(monitors: Iterable[SiteMonitor], site_id: str, clock: Clock) -> tuple[SiteMonitor, Snapshot] | None:
+    """A site with its results. If it has only stored ones so far, it has its first cycle now."""
+    for monitor in monitors:
+        if monitor.site_id == site_id and not monitor.snapshot:
+            monitor.first_cycle(clock)
+        if (snapshot := monitor.snapshot) and snapshot.results.site.id == site_id:
+            return monitor, snapshot
+    return None

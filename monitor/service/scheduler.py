@@ -48,6 +48,7 @@ class Scheduler:
         self._jobs.add_executor(ThreadPoolExecutor(1), "news")
         self._glances = JobQueue("glances", at_once=1, most=32, patience=1)
         self._cycles = JobQueue("cycles", at_once=2 + 2 * workers, most=32 + 2 * workers, patience=3)
+        self._starts = JobQueue("first cycles", at_once=1 + 2 * workers, most=32 + 2 * workers, patience=3)
         self._servers = JobQueue("servers", at_once=8, most=256, patience=1)
         self._owed: dict[SiteMonitor, set[int]] = defaultdict(set)
         self._owing, self._stopped = threading.Lock(), threading.Event()
@@ -55,12 +56,20 @@ class Scheduler:
         self._glanced_at, self._store_failure = time.monotonic(), ""
 
     def start(self) -> None:
+        behind = [(each.last_known.gravity, place) for place, each in enumerate(self._watches) if each.last_known]
+        for _, place in sorted(behind):  # in a queue of their own, so that no site that is running waits for them
+            self._starts.add(self._watches[place], partial(self._start, self._watches[place]))
         for place, monitor in enumerate(self._watches):
-            self._plan(monitor, head_start=place / len(self._watches))
+            if not monitor.last_known:
+                self._plan(monitor, head_start=place / len(self._watches))
         self._glanced_at = time.monotonic()
         self._jobs.add_job(self._glance_at_all, IntervalTrigger(seconds=GLANCE_SECONDS, timezone=UTC), executor="news")
         self._jobs.start()
         threading.Thread(target=self._follow_the_clock, name="clock", daemon=True).start()
+
+    def _start(self, monitor: SiteMonitor) -> None:
+        monitor.first_cycle(time.time)
+        self._owe(monitor, ())  # which plans its jobs
 
     def _follow_the_clock(self) -> None:
         """Jobs are timed by the wall clock, so after it is put back they would wait for it to come round again."""
@@ -79,7 +88,7 @@ class Scheduler:
         self._stopped.set()
         self._jobs.pause()
         self._servers.close(0)
-        for queue in (self._glances, self._cycles):
+        for queue in (self._starts, self._glances, self._cycles):
             queue.close(deadline - time.monotonic())
         self._jobs.shutdown(wait=False)
 
@@ -88,7 +97,7 @@ class Scheduler:
         return time.monotonic() - self._glanced_at > _IDLE_SECONDS or any(map(self._hangs, self._watches))
 
     def _hangs(self, monitor: SiteMonitor) -> bool:
-        age = max(self._cycles.age(monitor) or 0, self._glances.age(monitor) or 0) - _WORKING_SECONDS
+        age = max(each.age(monitor) or 0 for each in (self._starts, self._cycles, self._glances)) - _WORKING_SECONDS
         timeouts = (remote.timeout for feed in monitor.feeds.values() if (remote := feed.sql or feed.web))
         return age > 0 and age > sum(timeouts) * SECONDS_A_DAY
 
@@ -108,7 +117,8 @@ class Scheduler:
             self._store_failure = ""
             self._give_up(news)
             for monitor in self._watches:
-                self._glances.add(monitor, partial(self._glance, monitor, news.get(monitor.site_file.site_id)))
+                if not monitor.last_known:
+                    self._glances.add(monitor, partial(self._glance, monitor, news.get(monitor.site_file.site_id)))
             self._glanced_at = time.monotonic()
 
     def _give_up(self, news: dict[str, News]) -> None:

@@ -52,6 +52,9 @@ class SiteFile:
         self.version = models.Version(0, SiteFiles(""), [])
         self.errors: list[str] = []
 
+    def reserve(self, site_id: str) -> bool:
+        return self._ids.take(site_id, self) is None
+
     def may_have_changed(self) -> bool:
         return self._seen is None or self._seen != self._look()
 

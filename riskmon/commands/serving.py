@@ -1,5 +1,6 @@
 """`riskmon serve` and `riskmon demo`: the scheduler and the dashboard in one process."""
 
+import gc
 import ipaddress
 import logging
 import os
@@ -36,6 +37,7 @@ from riskmon.monitor.store.leases import Leases
 log = logging.getLogger("riskmon")
 
 _MOST_CONNECTIONS = 400  # a browser keeps up to six open
+_TURN_SECONDS = 0.001  # a page waits this long for a busy thread, after each query and each write to its socket
 _MOST_BYTES = 100 << 20  # well past the limit for a push or an upload, so that those give their own messages
 
 
@@ -66,7 +68,9 @@ def serve(
         workers, leases = stack.enter_context(workers_at(cluster)), stack.enter_context(Leases(store).kept())
         fleet = Fleet(store, map(site_folder, sites), home, Allowed(tuple(hosts), tuple(variables)), workers, leases)
         monitors = fleet.monitors
-        for_each(monitors, workers, lambda monitor: monitor.cycle(time.time), time.time)
+        fleet.remember()
+        if not any(monitor.last_known for monitor in monitors):  # there is nothing to answer from yet
+            for_each(monitors, workers, lambda monitor: monitor.cycle(time.time), time.time)
         if not home and all(monitor.site_file_errors and not monitor.model for monitor in monitors):
             return 2
         seed(monitors, time.time())
@@ -76,6 +80,7 @@ def serve(
         for warning in access.warnings:
             log.warning("%s", warning)
         url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+        _keep_pages_quick()
         scheduler.start()
         stack.callback(lambda: finish([monitor.sender for monitor in monitors]))
         stack.callback(scheduler.stop)
@@ -100,6 +105,12 @@ def demo(port: int) -> int:
         print("Edit a feed there, and the dashboard follows within seconds.", flush=True)
         db = str(folder / "riskmon.db")
         return serve(sites, db, "127.0.0.1", port, home=folder, open_browser=_has_desktop(), seed=seed)
+
+
+def _keep_pages_quick() -> None:
+    """Pages and cycles take turns at one interpreter."""
+    gc.freeze()  # so that no search for garbage goes through all the imported code again
+    sys.setswitchinterval(_TURN_SECONDS)
 
 
 def _make_home(home: Path) -> None:

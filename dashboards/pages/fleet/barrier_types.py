@@ -51,7 +51,7 @@ def _every_type(view: View, chosen: Chosen, found: list[BarrierType], doubted: s
     )
     return [
         html.H1(headline if bad else "No type of barrier is known to have a bad record."),
-        *not_monitored(chosen),
+        *not_monitored(view, chosen),
         html.Section([table(view, "types", rows, columns, page_size=25), quiet(_NO_EFFECT)], className="card"),
     ]
 

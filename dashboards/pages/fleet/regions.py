@@ -30,7 +30,7 @@ def by_region(view: View, chosen: Chosen) -> list[Child]:
     )
     return [
         html.H1(headline if over else "No region is known to have a site over a limit."),
-        *not_monitored(chosen),
+        *not_monitored(view, chosen),
         html.Section(table(view, "regions", rows, columns, page_size=25), className="card"),
     ]
 

@@ -8,6 +8,7 @@ from dash import html
 from riskmon.dashboards.components import freshness
 from riskmon.dashboards.components.charts import sparkline
 from riskmon.dashboards.components.fleet import Chosen, fleet_url
+from riskmon.dashboards.components.stored import stored_sites
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, sentence
 from riskmon.dashboards.shell.view import View, site_url
@@ -38,16 +39,16 @@ def by_site(view: View, chosen: Chosen) -> list[Child]:
         )
     return [
         html.Div([html.H1(_headline(rows, chosen)), sifting], className="controls"),
-        *not_monitored(chosen),
+        *not_monitored(view, chosen),
         _bad_types(chosen),
-        html.Section(listing, className="card fleet", id="sites"),
+        html.Section(listing, className="card fleet", id="sites") if rows or not chosen.behind else None,
     ]
 
 
-def not_monitored(chosen: Chosen) -> list[Child]:
+def not_monitored(view: View, chosen: Chosen) -> list[Child]:
     first, rest = (list(map(_broken, each)) for each in (chosen.broken[:_MOST_BROKEN], chosen.broken[_MOST_BROKEN:]))
     more = html.Details([html.Summary(f"{len(rest):,} more not monitored"), *rest], className="analyst")
-    return [*first, more if rest else None]
+    return [*first, more if rest else None, stored_sites([stored for _, stored in chosen.behind], view.now)]
 
 
 def _row(place: int, monitor: SiteMonitor, snapshot: Snapshot, now: float) -> dict[str, Any]:
@@ -154,20 +155,27 @@ _COLUMNS = (
 
 
 def _headline(rows: list[dict[str, Any]], chosen: Chosen) -> str:
-    total, over = len(rows) + len(chosen.broken), sum(row["standing"].reached_a_limit for row in rows)
+    total = len(rows) + len(chosen.broken) + len(chosen.behind)
+    over = sum(row["standing"].reached_a_limit for row in rows)
+    were_over = sum(stored.worst_status != "normal" for _, stored in chosen.behind)
     doubted = len(chosen.broken) + sum(bool(row["warnings"]) for row in rows)
     unknown = sum(row["results"].study_only for row in rows)
     if over:
         text = f"{over:,} of {wording.count(total, 'site')} {'has' if over == 1 else 'have'} reached a limit today."
+    elif chosen.behind:
+        text = ""
     elif doubted or unknown:
         text = "No site is known to be over a limit."
     else:
         text = "The site is within its limits." if total == 1 else f"All {total:,} sites are within their limits."
+    if chosen.behind:
+        text += f" {wording.count(len(chosen.behind), 'site is', 'sites are')} not yet checked since riskmon started."
+        text += f" {wording.count(were_over, 'was', 'were')} over a limit before that." * bool(were_over)
     if missing := sum(bool(row["standing"].over_target) for row in rows):
         text += f" {wording.count(missing, 'site has', 'sites have')} a scenario over target."
     text += f" {wording.count(unknown, 'site shows', 'sites show')} the study only." * bool(unknown)
     text += f" {wording.count(doubted, 'site has', 'sites have')} doubtful or missing data." * bool(doubted)
-    return f"{chosen.region}: {text}" if chosen.region else text
+    return f"{chosen.region}: {text.strip()}" if chosen.region else text.strip()
 
 
 def _bad_types(chosen: Chosen) -> Child:
@@ -184,5 +192,5 @@ def _bad_types(chosen: Chosen) -> Child:
 
 
 def _broken(monitor: SiteMonitor) -> Child:
-    reasons = html.Ul([html.Li(text) for text in monitor.site_file_errors or [monitor.failure]])
+    reasons = html.Ul([html.Li(text) for text in freshness.why_not_monitored(monitor)])
     return card([badge("warning", "Not monitored"), f" {monitor.folder.name}"], reasons, class_name="broken")

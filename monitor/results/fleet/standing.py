@@ -77,8 +77,8 @@ def named(groups: Iterable[str], wanted: str, what: str) -> str:
     return names[fold(wanted)]
 
 
-def region_of(results: Results) -> str:
-    return results.site.region.strip() or NO_REGION
+def region_name(written: str) -> str:
+    return written.strip() or NO_REGION
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Region:
 def regions(sites: Sequence[tuple[Results, bool]]) -> list[Region]:
     """The regions of some sites, each given with whether it is in doubt. The worst comes first."""
     found = []
-    for name, own in grouped(sites, lambda site: region_of(site[0])).items():
+    for name, own in grouped(sites, lambda site: region_name(site[0].site.region)).items():
         standings = [site_standing(results) for results, _ in own]
         statuses = {level: sum(each.worst_status == level for each in standings) for level in reversed(LEVELS)}
         highest, over = max(each.multiple for each in standings), sum(each.over_target for each in standings)
