@@ -44,6 +44,6 @@ def median_seconds(work: Callable[[], object], runs: int = 11) -> float:
 def report(what: str, figure: float, unit: str, goal: float | None = None, *, at_least: bool = False) -> bool:
     """Print a figure beside its goal, if it has one, and say whether it is met."""
     met = goal is None or (figure >= goal if at_least else figure <= goal)
-    verdict = "" if goal is None else f"goal {goal:g} {unit}: {'met' if met else 'MISSED'}"
+    verdict = "" if goal is None else f"goal {goal:.4g} {unit}: {'met' if met else 'MISSED'}"
     print(f"{what:<42}{figure:>9.2f} {unit:<4}{verdict}".rstrip(), flush=True)
     return met
