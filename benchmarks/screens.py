@@ -44,10 +44,11 @@ def large_site(folder: Path) -> Iterator[bool]:
         with ThreadPoolExecutor(USERS + 1) as pool:
             pushes = pool.submit(lambda: [user.bypass("large", "barrier-002", ROUNDS + n) for n in range(2)])
 
-            def browse(number: int) -> list[float]:
-                seconds: list[float] = []
+            def browse(number: int) -> list[tuple[float, str]]:
+                seconds: list[tuple[float, str]] = []
                 while len(seconds) < 5 or (not pushes.done() and len(seconds) < 200):
-                    seconds.append(users[number].seconds(addresses[(number + len(seconds)) % len(addresses)])[0])
+                    address = addresses[(number + len(seconds)) % len(addresses)]
+                    seconds.append((users[number].seconds(address)[0], address))
                     time.sleep(1)
                 return seconds
 
@@ -56,8 +57,8 @@ def large_site(folder: Path) -> Iterator[bool]:
         seconds = [each for visit in visits if not visit.exception() for each in visit.result()]
         yield report(f"{USERS} users during two recomputes: errors", len(errors), "", 0)
         print(*errors, sep="\n", end="")
-        yield report(f"  median of their {len(seconds)} pages", median(seconds), "s", 0.3)
-        yield report("  slowest", max(seconds), "s", 1)
+        yield report(f"  median of their {len(seconds)} pages", median(each for each, _ in seconds), "s", 0.3)
+        yield report(f"  slowest: {max(seconds)[1].rpartition('/')[2]}", max(seconds)[0], "s", 1)
 
 
 def fleet(folder: Path) -> Iterator[bool]:

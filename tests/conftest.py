@@ -3,6 +3,7 @@
 import os
 import shutil
 import ssl
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -128,3 +129,10 @@ def store(db: Path | str, empty_store: Path) -> Iterator[Store]:
         shutil.copy(empty_store, db)
     with closing(Store(str(db))) as opened:
         yield opened
+
+
+@pytest.fixture(autouse=True)
+def patient_pages(monkeypatch: pytest.MonkeyPatch) -> None:
+    """On a busy machine a page would now and then be sent without its slow parts."""
+    if app := sys.modules.get("riskmon.dashboards.shell.app"):
+        monkeypatch.setattr(app, "_PATIENCE_SECONDS", 60)

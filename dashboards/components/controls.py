@@ -23,7 +23,15 @@ def day_asked(view: View, key: str, otherwise: date) -> date:
 def day_shown(view: View, key: str) -> Results:
     """The results at the close of the day that the address names, which is then the day of the screen's exports."""
     view.day = day_asked(view, key, view.results.day)
-    return view.results.on(view.day)
+    return view.results if view.day >= view.results.day else view.once(Results.on, view.day)
+
+
+def peak_of(view: View, closing: Results) -> Results:
+    return view.once(_at_peak, closing)
+
+
+def _at_peak(_: Results, closing: Results) -> Results:
+    return closing.at_peak()
 
 
 def time_shown(view: View, closing: Results) -> Results:
@@ -31,7 +39,11 @@ def time_shown(view: View, closing: Results) -> Results:
     if not (clock := view.query.get("at")):
         return closing
     try:
-        return closing.at_peak() if clock == "peak" else closing.at(closing.calendar.start_in(f"{closing.day} {clock}"))
+        return (
+            peak_of(view, closing)
+            if clock == "peak"
+            else closing.at(closing.calendar.start_in(f"{closing.day} {clock}"))
+        )
     except ValueError:
         raise NotFoundError(f"'{clock}' is not a time. Write it like 22:00.") from None
 

@@ -8,7 +8,7 @@ from dash import dcc, html
 
 from riskmon.dashboards.components.bowtie_svg import svg_link
 from riskmon.dashboards.components.charts import drawing
-from riskmon.dashboards.components.controls import day_field, day_shown, menu, time_shown
+from riskmon.dashboards.components.controls import day_field, day_shown, menu, peak_of, time_shown
 from riskmon.dashboards.components.links import moment_query
 from riskmon.dashboards.components.tables import EVIDENCE_COLUMNS, export_link, table
 from riskmon.dashboards.components.widgets import (
@@ -35,7 +35,7 @@ _MOST_AS_BUTTONS = 5
 
 def screen(view: View) -> list[Child]:
     closing = day_shown(view, "on")
-    peak = closing.at_peak()
+    peak = peak_of(view, closing)
     results = peak if view.query.get("at") == "peak" else time_shown(view, closing)
     losses = {loss.id: loss for loss in results.losses}
     loss = losses[view.choice("bowtie", list(losses), "bow-tie")]

@@ -1,5 +1,7 @@
 """Management: the state of each group's boxes, where they are drifting, and which matter most."""
 
+from operator import attrgetter
+
 import numpy as np
 import pandas as pd
 from dash import dcc, html
@@ -32,14 +34,18 @@ _DRIFT_SHOWN_FROM = 0.1
 _ALL = "all"
 
 
+_BOXES = attrgetter("boxes")
+
+
 def screen(view: View) -> list[Child]:
     results = view.results
     groups = results.site.management.groups
     if not groups:
         return [card("Management", quiet("This site has no management groups, so only its barriers are monitored."))]
-    group = view.choice("group", sorted(groups, key=lambda id_: results.boxes.loc[id_]["state"].min()), "group")
+    every_box = view.slowly(_BOXES)
+    group = view.choice("group", sorted(groups, key=lambda id_: every_box.loc[id_]["state"].min()), "group")
     state = results.group(group)
-    boxes = pd.DataFrame(results.boxes.loc[group])
+    boxes = pd.DataFrame(every_box.loc[group])
     boxes = boxes.assign(**{key: 0.0 - boxes[key] for key in ("elasticity", "later_elasticity")})  # of a fall
     view.exports["boxes"] = boxes.reset_index()
     box = view.choice("box", [*map(str, boxes["state"].sort_values(kind="stable").index), _ALL], "box")

@@ -10,10 +10,11 @@ from riskmon.dashboards.components.links import moment_query, raising_risk, row_
 from riskmon.dashboards.components.tables import Column, Row, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, switch
 from riskmon.dashboards.shell.page import Page
+from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.decisions.peaks import Peak, peak_causes, peaks
-from riskmon.monitor.decisions.why import Part, amount, movement, why
+from riskmon.monitor.decisions.why import Part, Why, amount, movement, why
 from riskmon.monitor.results.snapshot import Results
 
 _SPANS = {"1 day": 1, "7 days": 7, "30 days": 30, "90 days": 90}
@@ -30,7 +31,7 @@ def screen(view: View) -> list[Child]:
     )
     calendar, baseline = results.calendar, results.model.baseline
     start = calendar.end_of(first.toordinal())
-    answer, between = why(results, start), peaks(results, start)
+    answer, between, explained = view.slowly(_explained, results, start)
     until = "now" if results is view.results else f"the end of {wording.day(last)}"
     if results is not closing:
         until = "the peak on " * (view.query["at"] == "peak") + wording.instant(calendar.local(results.moment))
@@ -74,14 +75,20 @@ def screen(view: View) -> list[Child]:
             table(view, "causes", rows, columns, empty="Nothing changed."),
             aside=link("See the bow-tie then", bowtie),
         ),
-        card("Peaks in between", _peaks(view, results, between)) if between else None,
+        card("Peaks in between", _peaks(view, results, between, explained)) if between else None,
         raising_risk(view, results, f"What {'is' if results is view.results else 'was'} holding risk up"),
     ]
 
 
-def _peaks(view: View, results: Results, found: list[Peak]) -> Child:
+def _explained(_: Results, results: Results, start: float) -> tuple[Why, list[Peak], list[list[Part]]]:
+    """The change from a moment until some results, the peaks in between, and the causes of each of those."""
+    found = peaks(results, start)
+    causes = peak_causes(results, tuple(found[:_PEAKS_EXPLAINED])) if found else []
+    return why(results, start), found, causes + [[]] * (len(found) - _PEAKS_EXPLAINED)
+
+
+def _peaks(view: View, results: Results, found: list[Peak], explained: list[list[Part]]) -> Child:
     model, local = results.model, results.calendar.local
-    explained = peak_causes(results, tuple(found[:_PEAKS_EXPLAINED])) + [[]] * (len(found) - _PEAKS_EXPLAINED)
     rows = pd.DataFrame(
         {"peak": peak, "at": local(peak.since), "until": local(peak.until), "risk": peak.risk / model.baseline}
         | {"status": peak.status, "stories": stories[:2]}
@@ -113,12 +120,15 @@ def recent(view: View) -> Child:
     results = view.results
     first, baseline = results.day - timedelta(days=_RECENT_DAYS), results.model.baseline
     start = results.calendar.end_of(first.toordinal())
-    answer = view.once(why, start)
+    try:
+        answer, between = view.slowly(why, start), view.slowly(peaks, start)
+    except NotReadyError:
+        return quiet("The last week's causes are being worked out.")
     told = [each for each in answer.stories[:_SENTENCES] if abs(each.change) >= _WORTH_SAYING * baseline]
     words: list[Child] = [f"{movement(answer, baseline)} over the last {_RECENT_DAYS} days. "]
     for each in told:
         words += [_named(view, each), f": {amount(each.change, baseline)}. "]
-    for peak in view.once(peaks, start)[:1]:
+    for peak in between[:1]:
         height = f"{wording.multiple(peak.risk, baseline)} ({peak.status})"
         said = f"It peaked at {height} on {wording.instant(results.calendar.local(peak.since))}"
         words += [link(said, _peak_url(view, peak), "strong"), ". "]

@@ -34,7 +34,7 @@ from riskmon.monitor.service.fleet import Fleet
 from riskmon.monitor.store.database import StoreError
 
 _REFRESH_MS, _RETRY_MS = 3000, 200
-_PATIENCE_SECONDS = 0.8
+_PATIENCE_SECONDS = 0.5
 _TYPES = {"csv": "text/csv", "geojson": "application/geo+json"}  # others follow from the name
 
 

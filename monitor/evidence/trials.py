@@ -1,6 +1,8 @@
 """The plant's own record: each failure, test passed and demand met, and how many lie in a window of days."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -35,6 +37,11 @@ class TrialRows:
     subject: Ints
     day: Ints
 
+    @staticmethod
+    def joined(several: Sequence["TrialRows"]) -> "TrialRows":
+        columns = zip(*(vars(each).values() for each in several), strict=True)
+        return several[0] if len(several) == 1 else TrialRows(*map(np.concatenate, columns))
+
     def among(self, chosen: Flags | Ints) -> "TrialRows":
         return TrialRows(self.kind[chosen], self.row[chosen], self.subject[chosen], self.day[chosen])
 
@@ -49,19 +56,22 @@ class Trials:
     @lazy
     def rows(self) -> list[TrialRows]:
         """By verdict. A retest or a repair of a failure that is still open is no trial."""
-        found: list[list[tuple[np.ndarray, ...]]] = [[] for _ in VERDICTS]
-        has_record = self._evidence.structure.has_record[self._evidence.part_of_subject]
-        for name, kind in KINDS.items():
-            if verdicts := kind.verdicts:
-                records, begun = self._evidence.records[name], self._counted.begun(name)
-                passed = TEST_PASSED if verdicts.is_test else DEMAND_MET
-                for verdict, rows in ((FAILURE, verdicts.failed(records)), (passed, verdicts.passed(records))):
-                    row, subject = records.hits_among(begun & rows)
-                    row, subject = row[has_record[subject]], subject[has_record[subject]]
-                    day = records.days[kind.timing.column][row]
-                    found[verdict].append((np.full(len(row), name, object), row, subject, day))
-        failures, *passes = (TrialRows(*map(np.concatenate, zip(*each, strict=True))) for each in found)
+        kinds = [name for name, kind in KINDS.items() if kind.verdicts]
+        found = [self._counted.derived(name, partial(self._of_kind, name), "trials") for name in kinds]
+        failures, *passes = (TrialRows.joined([each[v] for each in found if v in each]) for v in VERDICTS)
         return [self._new(failures), *passes]
+
+    def _of_kind(self, name: str) -> dict[int, TrialRows]:
+        kind, records, begun = KINDS[name], self._evidence.records[name], self._counted.begun(name)
+        assert kind.verdicts
+        has_record, found = self._evidence.structure.has_record[self._evidence.part_of_subject], {}
+        passed = TEST_PASSED if kind.verdicts.is_test else DEMAND_MET
+        for verdict, rows in ((FAILURE, kind.verdicts.failed(records)), (passed, kind.verdicts.passed(records))):
+            row, subject = records.hits_among(begun & rows)
+            row, subject = row[has_record[subject]], subject[has_record[subject]]
+            day = records.days[kind.timing.column][row]
+            found[verdict] = TrialRows(np.full(len(row), name, object), row, subject, day)
+        return found
 
     @lazy
     def failed_parts(self) -> Ints:

@@ -163,12 +163,13 @@ class SiteMonitor:
             self._lock.release()
 
     def catch_up(self, clock: Clock) -> None:
-        """Show what has just been stored. A cycle that is under way is not waited for: the next one takes it up."""
+        """Show and tell what has just been stored. A cycle under way is not waited for: the next one takes it up."""
         if self.busy:
             with suppress(StoreError):
                 self.sender.refresh(self.site_file.site_id)
         else:
             self.cycle(clock, [])
+            self.send(clock)
 
     def hear(self, news: News | None) -> None:
         """Keep the store's news of the site, for the next cycle to act on."""

@@ -1,6 +1,7 @@
 """Many rows at a time, in pieces that keep memory flat."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -32,8 +33,8 @@ def insert_rows(
     remaining = iter(rows)
     while piece := list(islice(remaining, ROWS_AT_ONCE)):
         if any(converters):
-            columns = zip(converters, zip(*piece, strict=True), strict=True)
-            piece = list(zip(*(map(convert, each) if convert else each for convert, each in columns), strict=True))
+            columns = zip(converters, zip(*piece, strict=True), strict=True)  # days and instants repeat very often
+            piece = list(zip(*(map(cache(convert), e) if convert else e for convert, e in columns), strict=True))
         driver: Any = connection.connection.driver_connection
         if dialect.name == "sqlite":
             driver.executemany(f"INSERT INTO {place} VALUES ({', '.join('?' * len(names))})", piece)

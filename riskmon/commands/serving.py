@@ -36,6 +36,7 @@ from riskmon.monitor.store.leases import Leases
 
 log = logging.getLogger("riskmon")
 
+_THREADS = 24  # most of which only wait for slow work
 _MOST_CONNECTIONS = 400  # a browser keeps up to six open
 _TURN_SECONDS = 0.001  # a page waits this long for a busy thread, after each query and each write to its socket
 _MOST_BYTES = 100 << 20  # well past the limit for a push or an upload, so that those give their own messages
@@ -137,5 +138,9 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _server(app: flask.Flask, listener: socket.socket, proxy: str | None) -> BaseWSGIServer | MultiSocketServer:
     behind: dict[str, Any] = {"trusted_proxy": proxy, "trusted_proxy_headers": {"x-forwarded-for"}} if proxy else {}
-    limits: dict[str, Any] = {"threads": 8, "connection_limit": _MOST_CONNECTIONS, "max_request_body_size": _MOST_BYTES}
+    limits: dict[str, Any] = {
+        "threads": _THREADS,
+        "connection_limit": _MOST_CONNECTIONS,
+        "max_request_body_size": _MOST_BYTES,
+    }
     return create_server(app, sockets=[listener], ident="riskmon", **limits, **behind)

@@ -13,7 +13,7 @@ from riskmon.monitor.studies.margins import tram_of_site
 
 
 def cards(view: View) -> list[Child]:
-    document = tram_of_site(view.results)
+    document = view.slowly(tram_of_site)
     rows = pd.DataFrame(document["sequences"])
     rows["place"] = [view.results.site.bowties[id_].name or id_ for id_ in rows["bowtie"]]
     lost, shared = rows[rows["lost_margin"]], rows[rows["overclaimed"] > 0].sort_values("overclaimed", ascending=False)

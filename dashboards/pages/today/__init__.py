@@ -19,10 +19,12 @@ from riskmon.dashboards.components.widgets import (
     side_by_side,
     term,
     with_code,
+    working,
 )
 from riskmon.dashboards.pages import why
 from riskmon.dashboards.pages.today import history
 from riskmon.dashboards.shell.page import Page
+from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.decisions.plan import best_steps
@@ -99,8 +101,11 @@ def _status(view: View) -> Child:
 
 
 def _best_actions(view: View) -> Child:
-    results, entries = view.results, []
-    for step in view.once(best_steps, 3):
+    try:
+        results, steps, entries = view.results, view.slowly(best_steps, 3), []
+    except NotReadyError:
+        return working("The best actions are being worked out.")
+    for step in steps:
         part = results.site.parts.get(step.id) if step.sort in ("barrier", "part") else None
         cost = money(step.cost, results.site.currency) if step.cost > 0 else ""
         facts = [step.detail, cost, part.owner if part else ""]

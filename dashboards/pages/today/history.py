@@ -22,8 +22,9 @@ from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.trail import notable_rows
+from riskmon.monitor.risk.changes import StatusChange
 from riskmon.monitor.store.database import StoreError
-from riskmon.monitor.store.reported import Reported, read_reported, still_restated
+from riskmon.monitor.store.reported import Reported, RestatedBreach, read_reported, still_restated
 
 _PERIODS = {"all": ("All", None), "year": ("1 year", 365), "quarter": ("90 days", 90)}
 
@@ -34,14 +35,14 @@ def begin(view: View) -> Reported:
         reported = view.read(read_reported, view.results.site.id)
     except StoreError:  # the figure is still shown, beside the warning that the database has failed
         reported = Reported((), (), ())
-    if not view.results.trend.empty:
+    if view.results.days_of_trend:
         view.begin(_drawn_trend, *_trend_of(view, reported))
     return reported
 
 
 def trend_card(view: View, reported: Reported) -> Child:
     results = view.results
-    if results.trend.empty:
+    if not results.days_of_trend:
         return card("Trend", quiet(f"The trend starts on {wording.day(results.site.start)}."))
     period = view.choice("period", list(_PERIODS), "period")
     try:
@@ -81,9 +82,17 @@ def _names(results: Results) -> dict[str, str]:
     return {key: each.criterion.name for key, each in results.standings.items()} | names
 
 
+def _still_restated(results: Results, reported: Reported) -> list[RestatedBreach]:
+    return still_restated(reported, results)
+
+
 def restated_card(view: View, reported: Reported) -> Child:
     results = view.results
-    if not (breaches := still_restated(reported, results)):
+    try:
+        breaches = view.slowly(_still_restated, reported) if reported.breaches else []
+    except NotReadyError:
+        return None
+    if not breaches:
         return None
     names, local = _names(results), results.calendar.local
     rows = pd.DataFrame(
@@ -102,18 +111,18 @@ def restated_card(view: View, reported: Reported) -> Child:
     return card("Breaches since restated", note, table(view, "restated", rows, columns, page_size=6))
 
 
+def _changes(results: Results) -> pd.DataFrame:
+    """The latest first."""
+    rows = pd.DataFrame(results.status_changes[::-1], columns=StatusChange._fields)
+    at = pd.to_datetime(rows["at"], unit="s", utc=True).dt.tz_convert(results.calendar.zone)
+    return rows.assign(at=at, what=rows["bowtie"].map(_names(results)))
+
+
 def changes_card(view: View) -> Child:
-    results = view.results
-    names = _names(results)
-    rows = pd.DataFrame(
-        {
-            "at": results.calendar.local(each.at),
-            "what": names[each.bowtie],
-            "before": each.before,
-            "after": each.after,
-        }
-        for each in reversed(results.status_changes)
-    )
+    try:
+        rows = view.slowly(_changes)
+    except NotReadyError:
+        return working("The changes of status are being worked out.")
     columns = [
         Column(
             "at",
