@@ -1,4 +1,4 @@
-"""The daily cycle of a fleet of gas plants, each with two years of history, and what serving it costs when idle.
+"""The daily cycle of a fleet of gas plants, each with two years of history, and what it costs to serve them.
 
 python -m benchmarks.fleet [SITES...] [--postgresql] [--cluster ADDRESS] [--idle SECONDS]
 
@@ -12,17 +12,21 @@ import gc
 import multiprocessing
 import os
 import re
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from contextlib import ExitStack, closing
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+import httpx
 import psutil
 
-from benchmarks.goals import RISKMON, measure, report
+from benchmarks.goals import RISKMON, Cost, measure, report
+from benchmarks.server import User, prepare, serving
 from riskmon.examples import write_examples
 from riskmon.monitor.logic.cores import CORES
 from riskmon.monitor.service.cycle import monitors_for
@@ -30,7 +34,7 @@ from riskmon.monitor.store.database import Store
 from tests import postgresql
 from tests.stores import select
 
-_GOAL_SECONDS, _GOAL_SITES, _LINEAR = 30, 100, 1.25
+_GOAL_SECONDS, _GOAL_SITES, _LINEAR = 8, 100, 1.25
 
 
 def gas_plant(folder: Path, today: date) -> dict[str, str]:
@@ -70,8 +74,7 @@ def _store_yesterday(db: str, folders: list[Path]) -> None:
             assert monitor.snapshot and not monitor.failure, monitor.failure or monitor.site_file_errors
 
 
-def _daily_cycle(folder: Path, count: int, db: str, more: list[str]) -> tuple[list[Path], float, bool]:
-    """Returns the sites, the seconds for each, and whether any goal was met."""
+def fleet_a_day_behind(folder: Path, count: int, db: str) -> list[Path]:
     today = datetime.now(UTC).date()
     files = gas_plant(folder / "examples", today)
     sites, barriers = [write_site(folder / f"site-{number}", files) for number in range(count)], barrier_ids(files)
@@ -82,22 +85,56 @@ def _daily_cycle(folder: Path, count: int, db: str, more: list[str]) -> tuple[li
         add_row(site, "audits", id="new", date=today, target=one, score=50 + number % 50)
         add_row(site, "inspections", id="new", target=one, due=today)
         add_row(site, "impairments", id="new", target=other, start=today)
+    return sites
+
+
+def daily_cycle(sites: list[Path], db: str, *more: str) -> tuple[Cost, float]:
+    """What `riskmon run` cost, and its seconds of CPU time with those of the processes that it started."""
     before = sum(psutil.Process().cpu_times()[2:4])
     cost, _ = measure("run", *sites, "--db", db, *more)
-    assert select(db, "SELECT count(*) FROM impairments WHERE id = 'new'") == [(count,)]
-    goal = _GOAL_SECONDS if count == _GOAL_SITES else None
-    met = report(f"Daily cycle, {count:,} sites", cost.seconds, "s", goal)
-    report("  CPU time of riskmon", sum(psutil.Process().cpu_times()[2:4]) - before, "s")
-    report("  Memory", cost.megabytes, "MB")
-    return sites, cost.seconds / count, met
+    assert select(db, "SELECT count(*) FROM impairments WHERE id = 'new'") == [(len(sites),)]
+    return cost, sum(psutil.Process().cpu_times()[2:4]) - before
+
+
+def _on_one_core(sites: list[Path], db: str) -> None:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        report(f"{len(sites):,} sites, held to one core", daily_cycle(sites, copy_of(db))[0].seconds, "s")
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def copy_of(db: str) -> str:
+    """Of an SQLite store."""
+    copy = f"{db}-{uuid.uuid4().hex}"
+    with closing(sqlite3.connect(db)) as source, closing(sqlite3.connect(copy)) as target:
+        source.backup(target)
+    return copy
+
+
+def _restart(sites: list[Path], db: str) -> bool:
+    prepare([], db)
+    began = time.perf_counter()
+    with serving(sites, db) as url:
+        user = User(url)
+        user.seconds("/")
+        met = report("  A restart, to the first page", time.perf_counter() - began, "s", 10)
+        report("  Then a site's own page, current", user.seconds(f"/sites/{sites[-1].name}")[1], "s")
+        while user.web.get("/readyz").is_error:
+            time.sleep(1)
+        report("  Until every site has caught up", time.perf_counter() - began, "s")
+    return met
 
 
 def _idle(sites: list[Path], db: str, seconds: float) -> None:
     command = [*RISKMON, "serve", *sites, "--db", db, "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
-            assert b"is at" in server.stdout.readline()
+            [url] = re.findall(r"http://\S+", server.stdout.readline().decode())
             process, threads = psutil.Process(server.pid), 0
+            while httpx.get(f"{url}readyz", trust_env=False).is_error:
+                time.sleep(1)
             for span in (60, seconds):  # the first minute catches up on what fell due while it started
                 before, began = sum(process.cpu_times()[:2]), time.monotonic()
                 while time.monotonic() - began < span:
@@ -124,10 +161,17 @@ def main() -> int:
         with ExitStack() as stack:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             db = stack.enter_context(postgresql.Server()).url if options.postgresql else str(folder / "riskmon.db")
-            sites, seconds, quick = _daily_cycle(
-                folder, count, db, ["--cluster", options.cluster] * bool(options.cluster)
+            sites = fleet_a_day_behind(folder, count, db)
+            if count == _GOAL_SITES and sys.platform == "linux" and not options.postgresql:
+                _on_one_core(sites, db)
+            cost, cpu = daily_cycle(sites, db, *["--cluster", options.cluster] * bool(options.cluster))
+            met &= report(
+                f"Daily cycle, {count:,} sites", cost.seconds, "s", _GOAL_SECONDS if count == _GOAL_SITES else None
             )
-            each, met = [*each, seconds], met and quick
+            report("  CPU time of riskmon", cpu, "s")
+            report("  Memory of its largest process", cost.megabytes, "MB")
+            each.append(cost.seconds / count)
+            met &= _restart(sites, db)
             if options.idle:
                 _idle(sites, db, options.idle)
     if len(each) > 1:

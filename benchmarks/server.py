@@ -80,7 +80,7 @@ def write_running_site(folder: Path, size: str, format_: int) -> Path:
     return folder
 
 
-def prepare(sites: list[Path], db: Path) -> None:
+def prepare(sites: list[Path], db: Path | str) -> None:
     """Give each site a feed that takes pushes, and the store a user."""
     for site in sites:
         file = site / "site.yaml"
@@ -92,7 +92,7 @@ def prepare(sites: list[Path], db: Path) -> None:
 
 
 @contextmanager
-def serving(sites: list[Path], db: Path) -> Iterator[str]:
+def serving(sites: list[Path], db: Path | str) -> Iterator[str]:
     command = [*RISKMON, "serve", *map(str, sites), "--db", str(db), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:

@@ -93,7 +93,7 @@ class AlertSender:
         return found
 
     def _start(self, name: str, work: Callable[[], None]) -> None:
-        if name not in self._sending or self._sending[name].done():
+        if not self._stopping.is_set() and (name not in self._sending or self._sending[name].done()):
             self._sending[name] = _SENDING.add((self, name), work)
 
     def _drain(self, site: Site, recipient: str, clock: Callable[[], float]) -> None:

@@ -58,9 +58,12 @@ class SiteFile:
     def may_have_changed(self) -> bool:
         return self._seen is None or self._seen != self._look()
 
-    def compile_ahead(self) -> None:
+    def compile_ahead(self) -> Model | None:
+        """The model that `take_up` will find, or None if the site file is wrong."""
         with suppress(InputError):
-            self._compiled(read_site_files(self.folder))
+            if isinstance(model := self._compiled(read_site_files(self.folder)), Model):
+                return model
+        return None
 
     def take_up(self, now: float) -> None:
         """A wrong site file leaves the last good one in use. Raises LeaseLostError if another instance leads it."""

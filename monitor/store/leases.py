@@ -43,8 +43,8 @@ class Leases:
     """The leases that this instance holds, one for each site that it leads."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._id = store, uuid.uuid4().hex
-        self._mine = instances.c.id == self._id
+        self._store, self.instance = store, uuid.uuid4().hex
+        self._mine = instances.c.id == self.instance
 
     @contextmanager
     def kept(self) -> Iterator["Leases"]:
@@ -66,42 +66,44 @@ class Leases:
         finally:
             ended.set()
             keeper.join(LEASE_SECONDS)
-            with suppress(StoreError), self._store.writing(self._id) as connection:
+            with suppress(StoreError), self._store.writing(self.instance) as connection:
                 connection.execute(sa.delete(instances).where(self._mine))
 
     def renew(self) -> None:
-        with self._store.writing(self._id) as connection:
+        with self._store.writing(self.instance) as connection:
             self._refuse_a_later_store(connection)
             alive = {"alive_until": _now(connection) + LEASE_SECONDS}
             if not connection.execute(sa.update(instances).where(self._mine).values(alive)).rowcount:
-                own = {"id": self._id, "host": socket.gethostname(), "process": os.getpid()}
+                own = {"id": self.instance, "host": socket.gethostname(), "process": os.getpid()}
                 connection.execute(sa.insert(instances).values(own | alive))
 
     def claim(self, connection: sa.Connection, site_id: str) -> bool:
         """Take a site unless another living instance has it. The transaction must have the site as its scope."""
         self._refuse_a_later_store(connection)
         holder = connection.scalar(_HOLDER, {"site": site_id})
-        if holder in self._living(connection) - {self._id}:
+        if holder in self._living(connection) - {self.instance}:
             return False
-        if holder != self._id:
+        if holder != self.instance:
             connection.execute(sa.delete(leases).where(leases.c.site_id == site_id))
             connection.execute(
-                sa.insert(leases).values(site_id=site_id, holder=self._id, failure="", site_file_errors=[])
+                sa.insert(leases).values(site_id=site_id, holder=self.instance, failure="", site_file_errors=[])
             )
         return True
 
     def check(self, connection: sa.Connection, site_id: str) -> None:
-        if connection.scalar(_HOLDER, {"site": site_id}) != self._id:
+        if connection.scalar(_HOLDER, {"site": site_id}) != self.instance:
             raise LeaseLostError
 
     def release(self, site_ids: Collection[str]) -> None:
-        with self._store.writing(self._id) as connection:
-            connection.execute(sa.delete(leases).where(leases.c.holder == self._id, leases.c.site_id.in_(site_ids)))
+        with self._store.writing(self.instance) as connection:
+            connection.execute(
+                sa.delete(leases).where(leases.c.holder == self.instance, leases.c.site_id.in_(site_ids))
+            )
 
     def tell(self, site_id: str, failure: str, site_file_errors: Sequence[str]) -> None:
         """Leave a site's warnings where the other instances find them for their screens."""
-        own = sa.update(leases).where(leases.c.holder == self._id, leases.c.site_id == site_id)
-        with self._store.writing(self._id) as connection:
+        own = sa.update(leases).where(leases.c.holder == self.instance, leases.c.site_id == site_id)
+        with self._store.writing(self.instance) as connection:
             connection.execute(own.values(failure=failure, site_file_errors=list(site_file_errors)))
 
     def news(self) -> dict[str, News]:
@@ -110,7 +112,7 @@ class Leases:
             self._refuse_a_later_store(connection)
             living = self._living(connection)
             return {
-                site_id: News(stamp, holder == self._id, holder not in living, failure or "", errors or [])
+                site_id: News(stamp, holder == self.instance, holder not in living, failure or "", errors or [])
                 for site_id, stamp, holder, failure, errors in connection.execute(query.outerjoin_from(sites, leases))
             }
 
@@ -119,7 +121,7 @@ class Leases:
 
     def _forget_the_dead(self) -> None:
         """Delete the instances that have ended, so that a server that is restarted does not wait for its own leases."""
-        with self._store.writing(self._id) as connection:
+        with self._store.writing(self.instance) as connection:
             now, here = _now(connection), socket.gethostname()
             for each in connection.execute(sa.select(instances).order_by(instances.c.id)).all():
                 if each.alive_until < now or (each.host == here and _has_ended(each.process)):
@@ -130,6 +132,11 @@ class Leases:
             self._store.revision(connection)
         except InputError as error:
             raise StoreError(str(error)) from None
+
+
+def is_alive(connection: sa.Connection, instance: str) -> bool:
+    query = sa.select(instances.c.alive_until).where(instances.c.id == instance)
+    return bool((connection.scalar(query) or 0) > _now(connection))
 
 
 def _now(connection: sa.Connection) -> float:

@@ -1,25 +1,23 @@
-"""A real Dask cluster on this machine, whose workers are processes."""
+"""Commands on a real Dask cluster."""
 
 import json
 import socket
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing
 from datetime import date
-from types import SimpleNamespace
 
 import pytest
 import time_machine
-from distributed import LocalCluster
+from pytest import approx
 
 from riskmon.cli import main
 from riskmon.examples import write_examples
 from riskmon.monitor.service import workers as cluster
 from riskmon.monitor.service.workers import Cluster
+from tests.cluster import started
 from tests.instances import wait_until
 from tests.plant import Plant
-from tests.stores import contents
+from tests.stores import contents, select
 
 pytestmark = pytest.mark.slow
 
@@ -30,20 +28,6 @@ MODEL = """<opsa-mef><define-fault-tree name="T">
 <define-basic-event name="b"><lognormal-deviate><float value="0.01"/><float value="3"/><float value="0.95"/>
 </lognormal-deviate></define-basic-event>
 </define-fault-tree></opsa-mef>"""
-
-
-@contextmanager
-def started(workers):
-    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=0, host="127.0.0.1", processes=True, **quiet) as local, ExitStack() as running:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address, "--host", "127.0.0.1"]
-        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        processes = []
-        for _ in range(workers):
-            processes.append(running.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL)))
-            running.callback(processes[-1].kill)
-        wait_until(lambda: len(local.scheduler.workers) == workers)
-        yield SimpleNamespace(address=local.scheduler_address, scheduler=local.scheduler, workers=processes)
 
 
 @pytest.fixture(scope="module")
@@ -64,26 +48,45 @@ def test_monte_carlo_gives_the_same_digits(dask, tmp_path, capsys, caplog):
     assert (dask.scheduler.n_tasks - done, "failed" in caplog.text) == (2, False)
 
 
-def test_sites_give_the_same_results_though_a_worker_is_killed_at_its_task(dask, tmp_path, capsys, caplog):
+def test_workers_whose_clocks_differ_do_only_the_arithmetic_with_the_same_results(dask, tmp_path, capsys, caplog):
     twin = Plant(tmp_path / "twin")
     twin.save(id="gas-plant")
-    sites = [*write_examples(tmp_path, date(2025, 6, 30)), twin.folder]
-
-    def kill_a_busy_worker():
-        workers, done = dask.scheduler.workers, dask.scheduler.n_tasks
-        wait_until(lambda: dask.scheduler.n_tasks > done and all(each.processing for each in list(workers.values())))
-        dask.workers[0].kill()
-
-    with time_machine.travel("2025-06-30 12:00 +0000", tick=True), ThreadPoolExecutor() as pool:
+    sites, done = [*write_examples(tmp_path, date(2025, 6, 30))[:3], twin.folder], dask.scheduler.n_tasks
+    with time_machine.travel("2025-06-30 12:00 +0000", tick=True):
         alone = printed(capsys, "run", *sites, "--db", tmp_path / "alone.db", status=2)
-        killing = pool.submit(kill_a_busy_worker)
         shared = printed(capsys, "run", *sites, "--db", tmp_path / "shared.db", "--cluster", dask.address, status=2)
-        killing.result()
-    assert (shared, len(dask.scheduler.workers), "This process does" in caplog.text) == (alone, 1, False)
+    assert (shared, caplog.text.count("since its clock differs"), "This process does" in caplog.text) == (
+        alone,
+        1,
+        False,
+    )
+    assert dask.scheduler.n_tasks - done > 3 * len(sites)
     one, other = contents(tmp_path / "alone.db"), contents(tmp_path / "shared.db")
     for table in ("daily_results", "daily_frequencies"):
         assert one[table] == other[table]
     assert sorted(row["title"] for row in one["alerts"]) == sorted(row["title"] for row in other["alerts"])
+
+
+def test_workers_run_whole_cycles_though_one_is_killed_in_the_middle(dask, tmp_path, capsys, caplog):
+    plants, db = [Plant(tmp_path / f"site-{number}") for number in range(12)], tmp_path / "riskmon.db"
+    for each in plants:
+        each.export("impairments", "B1,relief,2025-03-01")
+    workers, done = dask.scheduler.workers, dask.scheduler.n_tasks
+
+    def kill_a_busy_worker():
+        wait_until(
+            lambda: dask.scheduler.n_tasks > done + 6 and all(each.processing for each in list(workers.values()))
+        )
+        dask.workers[0].kill()
+
+    with ThreadPoolExecutor() as pool:
+        killing = pool.submit(kill_a_busy_worker)
+        found = printed(capsys, "run", *(each.folder for each in plants), "--db", db, "--cluster", dask.address)
+        killing.result()
+    assert [(each["site"], each["operating_risk"]) for each in found] == [(e.folder.name, approx(10)) for e in plants]
+    assert (len(workers), [each.message for each in caplog.records if each.name == "riskmon"]) == (1, [])
+    assert dask.scheduler.n_tasks - done < 2 * len(plants)  # one for each site, and those that were lost again
+    assert select(db, "SELECT count(*), count(DISTINCT site_id) FROM alerts WHERE topic = 'risk'") == [(12, 12)]
 
 
 def test_a_cluster_with_no_workers_stops_nothing(monkeypatch, caplog):

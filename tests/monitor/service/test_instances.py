@@ -46,7 +46,7 @@ class Instance:
 
     def lapse(self):
         with self.store.writing() as connection:
-            own = tables.instances.c.id == self.leases._id
+            own = tables.instances.c.id == self.leases.instance
             connection.execute(sa.update(tables.instances).where(own).values(alive_until=time.time() - 1))
 
 
