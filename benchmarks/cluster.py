@@ -1,7 +1,7 @@
 """The daily cycle of a fleet on a Dask cluster of this machine: python -m benchmarks.cluster [SITES]
 
-It is run with one worker, with two, and with two of which one is killed. Each starts from the same store, and must leave
-the results that a run with no cluster does. It needs the test extra.
+It is run with one worker, with two, and with two of which one is killed. Each starts from the same store, and must
+leave the results that a run with no cluster does. It needs the test extra.
 """
 
 import argparse

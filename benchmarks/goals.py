@@ -11,6 +11,8 @@ from statistics import median
 
 RISKMON = [sys.executable, "-m", "riskmon"]
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed riskmon does not compile its source at every start
+
 
 @dataclass(frozen=True, order=True)
 class Cost:

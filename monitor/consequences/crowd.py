@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.fft import irfft, rfft
+import scipy
 
 from riskmon.monitor.common.arrays import Array
 from riskmon.monitor.consequences import polar
@@ -45,7 +45,7 @@ class Crowd:
             spread[..., directions] += density[:, :, None, None] * ground
         self._offsets = np.array(points).reshape(-1, 2) - release
         self._heads = np.array(heads).reshape(-1, 2, 2).transpose(1, 2, 0)
-        self._spread = rfft(spread)
+        self._spread = scipy.fft.rfft(spread)
 
     def deaths(self, footprint: Footprint, spectrum: Array) -> Array:
         """Expected deaths [day or night, direction], with the footprint pointing each way (I-Risk, 2000, eq. 9).
@@ -55,5 +55,5 @@ class Crowd:
         p is the chance of death. `spectrum` is the Fourier transform of the footprint's profile in the inner rings.
         """
         shelter = int(footprint.toxic)
-        in_areas = irfft(np.einsum("prd,rd->pd", self._spread[shelter, :, : len(spectrum)], spectrum))
+        in_areas = scipy.fft.irfft(np.einsum("prd,rd->pd", self._spread[shelter, :, : len(spectrum)], spectrum))
         return np.asarray(np.maximum(in_areas, 0) + self._heads[shelter] @ polar.at_points(footprint, self._offsets))

@@ -12,7 +12,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
-from scipy.fft import irfft, rfft
+import scipy
 
 from riskmon.monitor.common.arrays import Array
 from riskmon.monitor.consequences import polar
@@ -128,7 +128,7 @@ class _Sum:
         turned, record = np.zeros((len(middles), polar.DIRECTIONS // 2 + 1), complex), []
         for outcome in found:
             footprint, weights = outcome.footprint, probability * outcome.share * self._weights(outcome)
-            spectrum = rfft(polar.profile(footprint, middles[radii[:-1] < footprint.reach])).real
+            spectrum = scipy.fft.rfft(polar.profile(footprint, middles[radii[:-1] < footprint.reach])).real
             deaths = crowd.deaths(footprint, spectrum)
             self._count(row, deaths.ravel(), weights.ravel())
             self._at_places[row] += polar.at_points(footprint, self._places - release.at) @ weights.sum(axis=0)
@@ -136,7 +136,7 @@ class _Sum:
                 near = distance <= footprint.reach
                 self._on_grid[row][near] += weights.sum() * footprint(east[near], north[near])
             else:
-                turned[: len(spectrum)] += spectrum * rfft(weights.sum(axis=0))
+                turned[: len(spectrum)] += spectrum * scipy.fft.rfft(weights.sum(axis=0))
             cautions = [*outcome.cautions, *["it is cut off at 100 km"] * (footprint.reach > FURTHEST)]
             if not (reach := footprint.distance_to(LETHAL)) and outcome.effect != "table":
                 cautions.append("it kills under 1% everywhere, so check its size and any `height`")
@@ -147,7 +147,7 @@ class _Sum:
             )
         near = distance <= radii[-1]
         if turned.any():
-            self._on_grid[row][near] += _sampled(irfft(turned), middles, east[near], north[near])
+            self._on_grid[row][near] += _sampled(scipy.fft.irfft(turned), middles, east[near], north[near])
         return record
 
     def _weights(self, outcome: Outcome) -> Array:

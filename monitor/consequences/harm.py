@@ -6,7 +6,7 @@ The Purple Book is CPR 18E (1999). Its chapter 5 is taken as open programs quote
 import math
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from riskmon.monitor.common.arrays import Array
 
@@ -30,7 +30,7 @@ def lethality(a: float, b: float, dose: Array) -> Array:
     """
     found = np.zeros(np.shape(dose))
     felt = ~(dose <= math.exp(min((_NOBODY + 5 - a) / b, 700)))  # negated, so that NaN stays NaN
-    found[felt] = ndtr(a - 5 + b * np.log(np.asarray(dose)[felt]))
+    found[felt] = scipy.special.ndtr(a - 5 + b * np.log(np.asarray(dose)[felt]))
     return found
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from string import ascii_uppercase
 
-from scipy.special import betaincinv
+import scipy
 
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.editing.rewriting import Data
@@ -58,7 +58,7 @@ def make_voted_trip(data: Data, id_: str, needed: int, sensors: int, shares: Seq
         raise refusal("give a voting such as 2oo3, shares above 0, and a barrier with a risk reduction above 1.")
     voted, logic, final = (1 - (1 - pfd) ** (share / sum(shares)) for share in shares)
     failing, name = sensors - needed + 1, barrier.get("name") or id_
-    each = float(betaincinv(failing, needed, voted))
+    each = float(scipy.special.betaincinv(failing, needed, voted))
     named = [found[0] for found in TAG.finditer(name)]
     sensor = next((tag for tag in named if re.fullmatch(r"[A-Z]{2,5}-?\d+", tag) and _is_sensing(tag)), "")
     short = next(iter(named), name)

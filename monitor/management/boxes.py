@@ -7,7 +7,7 @@ the reference quality here: a group with no evidence then stays at exactly 0, wi
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import expm
+import scipy
 
 from riskmon.monitor.common.arrays import Array
 from riskmon.monitor.site.defaults import BoxRule, Defaults
@@ -33,7 +33,7 @@ class BoxModel:
         toward = _matrix(defaults, lambda rule: rule.drifts_toward)
         outputs = np.linalg.solve(identity - (identity - own) @ inputs, own)  # G = [I − (I − K) C]⁻¹ K
         weights = np.array([[defaults.weights[p].get(delivery, 0.0) for delivery in DELIVERIES] for p in PARAMETERS])
-        self._a_day = expm(defaults.drift_rate / DAYS_A_YEAR * (toward @ outputs - identity))
+        self._a_day = scipy.linalg.expm(defaults.drift_rate / DAYS_A_YEAR * (toward @ outputs - identity))
         self._to_quality = weights @ outputs[EXECUTION]
 
     def drift(self, states: Array, ceilings: Array) -> Array:

@@ -5,7 +5,7 @@ degraded wall with probability `detection`, and it is renewed. Durations are in 
 """
 
 import numpy as np
-from scipy.special import factorial, gammainc
+import scipy
 
 from riskmon.monitor.common.arrays import Array
 from riskmon.monitor.site.units import DAYS_A_YEAR
@@ -47,7 +47,7 @@ def failing_within(chances: Array, rate: Array, days: Array) -> Array:
     lower incomplete gamma function, is the chance of n − j steps or more.
     """
     steps_left = np.arange(len(chances), 0, -1)[:, None]
-    return np.asarray((chances * gammainc(steps_left, rate * days / DAYS_A_YEAR)).sum(axis=0))
+    return np.asarray((chances * scipy.special.gammainc(steps_left, rate * days / DAYS_A_YEAR)).sum(axis=0))
 
 
 def last_state_as_planned(states: int, rate: Array, detection: float, inspect_every: float) -> Array:
@@ -61,7 +61,7 @@ def last_state_as_planned(states: int, rate: Array, detection: float, inspect_ev
     distinct, positions = np.unique(rate, return_inverse=True)
     expected = np.clip(distinct * inspect_every / DAYS_A_YEAR, 1e-30, _MOST_STEPS)
     ahead = np.subtract.outer(np.arange(states), np.arange(states))
-    ageing = np.tril(expected[:, None, None] ** abs(ahead) / factorial(abs(ahead)))
+    ageing = np.tril(expected[:, None, None] ** abs(ahead) / scipy.special.factorial(abs(ahead)))
     inspection = (1 - detection) * np.eye(states)
     inspection[0] += detection
     cycles = inspection @ ageing
