@@ -13,7 +13,7 @@ _MOST_LINES, _MOST_CRITERIA, _MOST_DEGRADED = 6, 4, 8
 
 def allowed_time(option: Mapping[str, Any]) -> str:
     hours = option["allowed_hours"]
-    return "No limit" if hours is None else wording.span(3600 * hours) if hours else "None"
+    return "No limit" if hours is None else wording.span(3600 * hours) if hours else "No time at all"
 
 
 def draw_sheet(sheet: Mapping[str, Any]) -> list[Child]:
@@ -24,7 +24,7 @@ def draw_sheet(sheet: Mapping[str, Any]) -> list[Child]:
         chosen = html.Strong([name, " (asked for)"]) if each["measure"] == sheet["measure"] else name
         options.append([chosen, *_figures(each), allowed_time(each)])
     criteria = [
-        [each["name"], wording.figure(each["otherwise"]), wording.figure(each["then"]), badge(each["status"])]
+        [each["name"], *(_whole(each[key]) for key in ("otherwise", "then")), badge(each["status"])]
         for each in sheet["criteria"]
     ]
     lines = [[[line["name"], html.Small(line["bowtie"])], _remaining(line["remaining"])] for line in sheet["lines"]]
@@ -49,6 +49,11 @@ def draw_sheet(sheet: Mapping[str, Any]) -> list[Child]:
 
 def _figures(option: Mapping[str, Any]) -> list[Child]:
     return [wording.multiple(option["times_baseline"], 1), badge(option["status"])]
+
+
+def _whole(frequency: float) -> Child:
+    """A phone would otherwise break 5e-6 before its exponent."""
+    return html.Span(wording.figure(frequency), className="nowrap")
 
 
 def _remaining(barriers: Sequence[Mapping[str, str]]) -> Child:

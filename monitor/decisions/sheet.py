@@ -21,13 +21,14 @@ from riskmon.monitor.results.explanation import weaknesses
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.results.trail import open_items
-from riskmon.monitor.risk.allowance import allowance, budgeted
-from riskmon.monitor.risk.criteria import Standing
+from riskmon.monitor.risk.allowance import allowance, budgeted, runs_out
+from riskmon.monitor.risk.criteria import Course, Standing
 from riskmon.monitor.risk.timeline import Timeline
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS, fold
 
 _RISES = 1.001
+_SAME_TIME_SECONDS = 3600
 
 
 def fill_in(results: Results, request: Request) -> dict[str, Any]:
@@ -36,7 +37,10 @@ def fill_in(results: Results, request: Request) -> dict[str, Any]:
 
 
 class _Sheet:
-    """Each course runs through the time asked for, with all that is planned and with nothing else done."""
+    """Each course runs through the time asked for, with all that is planned and with nothing else done.
+
+    Other outages with no end are taken to end when their own approvals do. A warning says what follows if they do not.
+    """
 
     def __init__(self, results: Results, request: Request) -> None:
         self._results, self._request, self._site = results, request, results.site
@@ -66,12 +70,14 @@ class _Sheet:
         request, site = self._request, self._site
         offered = measures_for(site, self._part) if request.sort == OUTAGE else {}
         chosen = measure_named(site, self._part, request.measure) if request.measure else None
-        worst = {name: self._worst(self._under(name)) for name in ["", *(m.name or id_ for id_, m in offered.items())]}
-        without, measure = self._worst(self._without), chosen[0] if chosen else ""
-        options = {name: self._option(name, each) for name, each in worst.items()}
+        names, measure = ["", *(m.name or id_ for id_, m in offered.items())], chosen[0] if chosen else ""
+        courses = {name: self._courses(self._others_back(self._under(name))) for name in names}
+        otherwise = self._courses(self._others_back(self._without))
+        worst, without = self._worst(courses[measure]), self._worst(otherwise)
+        options = {name: self._option(name, each, otherwise) for name, each in courses.items()}
         label = site.label(site.structure.ids[self._part])
         name = label if self._target in site.parts else f"{self._target} ({label})"
-        start = self._at(self._under(measure), self._begins)
+        start = self._at(self._others_back(self._under(measure)), self._begins)
         return {
             "title": f"Carry on with {name} out" if request.sort == OUTAGE else f"Defer the test of {name}",
             "sort": request.sort,
@@ -95,12 +101,16 @@ class _Sheet:
                     "then": each.value,
                     "status": each.status,
                 }
-                for key, each in sorted(worst[measure].items(), key=lambda pair: -LEVELS.index(pair[1].status))
+                for key, each in sorted(worst.items(), key=lambda pair: -LEVELS.index(pair[1].status))
                 if key and each.value > _RISES * without[key].value
             ],
             "lines": sorted(self._lines(start), key=lambda line: len(line["remaining"])),
             "degraded": list(dict.fromkeys(self._degraded())),
-            "warnings": list(self._warnings(options[measure])),
+            "warnings": [
+                *self._intolerable(worst, courses[measure]),
+                *self._if_others_stay_out(options[measure]),
+                *self._warnings(options[measure]),
+            ],
         }
 
     def _when(self, instant: float) -> str:
@@ -124,31 +134,35 @@ class _Sheet:
         )
         return edit.evidence()
 
-    def _worst(self, evidence: Evidence) -> dict[str, Standing]:
-        """Each criterion at its worst. Other outages are taken to end when their own approvals do."""
+    def _others_back(self, evidence: Evidence) -> Evidence:
+        return back_when_approved(evidence, self._results.moment, evidence.calendar.day_of(self._last), self._target)
+
+    def _courses(self, evidence: Evidence) -> dict[str, Course]:
         results, criteria = self._results, [each.criterion for each in self._results.standings.values()]
-        evidence = back_when_approved(evidence, results.moment, evidence.calendar.day_of(self._last), self._target)
         checkpoint = results.now.timeline.management.checkpoint
         timeline = Timeline(results.model, History(evidence, self._last), results.now.history.today, checkpoint)
-        courses = timeline.of_criteria(criteria).courses(criteria)
+        return timeline.of_criteria(criteria).courses(criteria)
+
+    def _worst(self, courses: dict[str, Course]) -> dict[str, Standing]:
         return {key: each.worst(self._request.start)[0] for key, each in courses.items()}
 
     def _figures(self, worst: dict[str, Standing]) -> dict[str, Any]:
         status = max((each.status for each in worst.values()), key=LEVELS.index)
         return {"times_baseline": worst[""].value / self._results.model.baseline, "status": status}
 
-    def _option(self, measure: str, worst: dict[str, Standing]) -> dict[str, Any]:
+    def _option(self, measure: str, courses: dict[str, Course], otherwise: dict[str, Course]) -> dict[str, Any]:
         """The worst of the time under one measure, and for how many hours from its start it may go on."""
         if self._request.sort == DEFERRAL:
             day = self._deferral.latest_day()
             last = self._known.calendar.start_of(day.toordinal() + 1) if day else math.inf
         else:
-            model = self._results.model
-            with_, without = (self._at(each, self._begins).now for each in (self._under(measure), self._without))
+            model, both = self._results.model, (self._under(measure), self._without)
+            with_, without = (self._at(self._others_back(each), self._begins).now for each in both)
             last = self._since + SECONDS_A_DAY * allowance(with_, without.outputs[budgeted(model)]).days
+            last = min(last, runs_out(model, courses, otherwise, self._begins, self._request.until, self._since))
             last = min(last, last_credit(self._site, self._since)) if measure else last
         hours = finite(max(last - self._begins, 0) / 3600)
-        return {"measure": measure, **self._figures(worst), "allowed_hours": hours}
+        return {"measure": measure, **self._figures(self._worst(courses)), "allowed_hours": hours}
 
     def _lines(self, then: Results) -> Iterator[dict[str, Any]]:
         """Each threat and consequence that the target guards against, with the other barriers on its line."""
@@ -162,11 +176,20 @@ class _Sheet:
                     "name": line.name or key[1],
                     "bowtie": site.bowties[key[0]].name or key[0],
                     "remaining": [
-                        {"name": site.label(id_), "state": "; ".join(weaknesses(then, id_)[:1]) or "as designed"}
+                        {"name": site.label(id_), "state": self._state(then, id_)}
                         for id_ in listed
                         if id_ not in own or (partly and then.part(id_).pfd < 1)
                     ],
                 }
+
+    def _state(self, then: Results, id_: str) -> str:
+        """A barrier's next outage within the request, and its gravest weakness at the start."""
+        structure, outages = self._site.structure, self._future.outages
+        later = np.isin(self._known.part_of_subject[outages.subject], structure.within(structure.number[id_]))
+        later = np.setdiff1d(np.flatnonzero(later & (outages.start > self._begins)), self._own)
+        first = sorted(later.tolist(), key=lambda k: outages.start[k])[:1]
+        planned = [f"an outage is planned {self._span(outages.start[k], outages.end[k])}" for k in first]
+        return "; ".join([*planned, *weaknesses(then, id_)[:1]]) or "as designed"
 
     def _degraded(self) -> Iterator[str]:
         """All else that is out, under way or overdue at some time within the request."""
@@ -192,8 +215,32 @@ class _Sheet:
     def _span(self, start: float, end: float) -> str:
         return f"from {self._when(start)}" + (f" to {self._end(end)}" if end < math.inf else ", with no end")
 
+    def _intolerable(self, worst: dict[str, Standing], courses: dict[str, Course]) -> Iterator[str]:
+        for key in [key for key, each in worst.items() if each.status == LEVELS[-1]][:1]:
+            course = courses[key].within(self._request.start)
+            at = max(float(course.moments[course.levels.argmax()]), self._request.start)
+            yield f"{course.criterion.name} would be intolerable from {self._when(at)}."
+
+    def _if_others_stay_out(self, option: dict[str, Any]) -> Iterator[str]:
+        outages, ends = self._future.outages, {}
+        for cover in self._future.covers:
+            ends[cover.outage] = max(cover.expires, ends.get(cover.outage, cover.expires))
+        assumed = [
+            f"{subject_name(self._known, outages.subject[k])} to be back by {self._end(end)}"
+            for k, end in ends.items()
+            if k not in self._own and np.isinf(outages.end[k]) and self._results.moment < end < self._request.until
+        ]
+        then = self._figures(self._worst(self._courses(self._under(option["measure"])))) if assumed else option
+        if then["times_baseline"] > _RISES * option["times_baseline"] or then["status"] != option["status"]:
+            yield (
+                f"These figures take {wording.some(assumed, 2)}, when permission ends. If not, risk reaches"
+                f" {wording.multiple(then['times_baseline'], 1)} the baseline, and the status is {then['status']}."
+            )
+
     def _warnings(self, option: dict[str, Any]) -> Iterator[str]:
         request, outages, hours = self._request, self._future.outages, option["allowed_hours"]
+        if self._begins > request.start + _SAME_TIME_SECONDS:
+            yield f"The figures take it to be in service until its planned outage, on {self._when(self._begins)}."
         if hours is not None and request.until - self._begins > 3600 * hours + 1:
             allowed = wording.span(3600 * hours) if hours else "no time at all"
             yield f"It asks for longer than is allowed, which is {allowed}."

@@ -226,3 +226,39 @@ def test_every_screen_draws_and_says_so_while_the_whole_site_is_stopped(week):
     for route in ("", "/forecast", "/plan?budget=5000", "/whatif?out=permit", "/why?from=2025-02-01", "/report.html"):
         answer = week.asker.get(f"/api/v1/sites/plant{route}")
         assert answer.status_code == 200 and "NaN" not in answer.text and "taken to be stopped" in answer.text, route
+
+
+def test_a_form_says_what_follows_if_another_outage_outlasts_its_permission(week):
+    week.plant.export("impairments", "B1,permit,2025-03-03 08:00,,watch,Manager,2025-03-04 12:00")
+    week.at()
+    sheet = week.ask(start="2025-03-05 08:00")["sheet"]
+    assert (sheet["options"][1]["times_baseline"], sheet["options"][1]["allowed_hours"]) == approx((2.5, 480))
+    assert sheet["warnings"] == [
+        "These figures take permit to be back by 4 Mar 2025, 12:00, when permission ends."
+        " If not, risk reaches 25.0× the baseline, and the status is intolerable."
+    ]
+
+
+def test_the_time_allowed_ends_where_planned_work_makes_risk_intolerable(week):
+    week.plant.export("impairments", "B1,permit,2025-03-05 08:00,2025-03-06 08:00")
+    week.at()
+    sheet = week.ask(start="2025-03-04 08:00")["sheet"]
+    assert [each["allowed_hours"] for each in sheet["options"]] == approx([24, 24])
+    assert sheet["warnings"][0] == "Operating risk would be intolerable from 5 Mar 2025, 08:00."
+    assert sheet["lines"][0]["remaining"][0]["state"].startswith("an outage is planned from 5 Mar 2025, 08:00")
+
+
+def test_planned_work_uses_the_outage_budget_faster(week):
+    """A day at a rise of 1.5 leaves 28.5 days at baseline. With the permit under its measure, the rise is 3.75."""
+    week.plant.export("impairments", "B1,permit,2025-03-05 08:00,2025-03-20,watch,Manager,2025-03-20")
+    week.at()
+    sheet = week.ask(start="2025-03-04 08:00", until="2025-03-18")["sheet"]
+    assert sheet["options"][1]["allowed_hours"] == approx(24 * (1 + 28.5 / 3.75))
+
+
+def test_a_request_from_now_says_that_it_counts_only_the_planned_outage(week):
+    week.plant.export("impairments", "B1,relief,2025-03-06 08:00,2025-03-07 08:00")
+    week.at()
+    assert week.ask()["sheet"]["warnings"] == [
+        "The figures take it to be in service until its planned outage, on 6 Mar 2025, 08:00."
+    ]
