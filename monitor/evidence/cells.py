@@ -23,8 +23,9 @@ _NO_DATE = re.compile(r"n/?a|none|na[nt]|tb[cd]|open|[-0./: ]+", re.IGNORECASE)
 _NO_ID = re.compile(r"[-–—?.0]+|#?n/?a|\(?null\)?|\\n|none|nan|tb[acd]|#[a-z/0]+[!?]|\d[.,]\d+e\+\d+|\{\.\.\.\}", re.I)
 # What registers hold in place of a name until someone has approved, or when nobody will.
 _NOT_APPROVED = re.compile(
-    r"\W*(no|not|nobody|nil|false|none|pending|awaiting|waiting|requested|submitted|draft|open|unknown|unapproved"
-    r"|rejected|refused|declined|denied|withdrawn|revoked|cancell?ed|expired|to be|tb[acd])\b",
+    r"^\W*(no|nil|false|open|(n|n\W?a)\W*$)(\b|$)|^[\W_]*$"  # these could be part of a name or a title
+    r"|\b(not|nobody|none|blank|empty|pending|awaiting|waiting|requested|submitted|draft|unknown|un(approv|assign|sign)ed"
+    r"|rejected|refused|declined|denied|withdrawn|revoked|cancell?ed|expired|to be|(in|under) review|t\.?b\.?[acd])\b",
     re.IGNORECASE,
 )
 
@@ -140,7 +141,7 @@ def _number(text: str, notation: Notation) -> str:
 
 
 def _approver(text: str, _: Notation) -> str:
-    return "" if _NO_ID.fullmatch(text) or _NOT_APPROVED.match(text) else text
+    return "" if _NO_ID.fullmatch(text) or _NOT_APPROVED.search(text) else text
 
 
 FREE_TEXT = Cell("free text", lambda text, _: text)  # kept exactly as it is written

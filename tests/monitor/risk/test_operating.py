@@ -16,6 +16,7 @@ ACTIVITIES = {
     "throughput": {"raises": {"overfill": 1}},
     "turnaround": {"stops": ["spill"]},
 }
+NOBODY = ["Manager (pending)", "Manager - not approved", "(blank)", "Unassigned", "t.b.c.", "N", "n.a.", "***"]
 
 
 @pytest.fixture
@@ -60,6 +61,7 @@ def test_its_credit_ends_when_it_expires_and_after_thirty_days(site, expires, la
         ("watch,,2025-03-09", "no `approver`"),
         ("watch,Pending,2025-03-09", "no `approver`"),
         ("watch,Not approved,2025-03-09", "no `approver`"),
+        *((f"watch,{each},2025-03-09", "no `approver`") for each in NOBODY),
         ("watch,Manager,", "no `expires`"),
         ("watch,Manager,next shutdown", "no `expires`"),
         (",Manager,2025-03-09", "no `measure`"),
@@ -72,6 +74,12 @@ def test_a_row_with_faulty_terms_is_still_an_outage_and_says_why(site, terms, ca
     said = site.load().evaluate("2025-03-04")
     assert (said["operating_risk"], said["feeds"][3]["rejected"]) == (approx(10), 0)
     assert any(cause in each for each in said["warnings"])
+
+
+@pytest.mark.parametrize("approver", ["N. Shift lead", "Unit No 2 manager", "Night manager", "NA Operations"])
+def test_a_title_that_only_resembles_a_refusal_approves(site, approver):
+    site.export("impairments", f"B1,relief,2025-03-01,,watch,{approver},2025-03-09")
+    assert site.risk("2025-03-04") == approx(2.5)
 
 
 def test_a_failure_beside_an_assessed_bypass_is_not_covered(site):
