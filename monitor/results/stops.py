@@ -63,6 +63,19 @@ def doubtful_lifts(results: Results) -> list[str]:
     return found
 
 
+def started_while_stopped(results: Results) -> list[str]:
+    """A sentence for each routine activity, such as a start-up, that is under way on threats taken to be stopped."""
+    spells, site, model, found = results.now.history.activities, results.site, results.model, []
+    stopped = {each for k in spells.activity[spells.stopping(results.moment)].tolist() for each in model.stops[k]}
+    for k in np.flatnonzero(spells.at(results.moment) & model.is_routine[spells.activity]).tolist():
+        id_, raises = list(site.activities)[spells.activity[k]], model.raises[spells.activity[k]]
+        threats = {each for each, factor in raises.items() if factor > 1 and each >= model.layout.threat_inputs.start}
+        if threats and threats <= stopped:
+            name, source = site.activities[id_].name or id_, _source(results, spells.row[k])
+            found.append(f"{name} is under way ({source}) on a unit that is still taken to be stopped.")
+    return found
+
+
 def _source(results: Results, row: int) -> str:
     records = results.evidence.records["activities"]
     return f"{records.text('file')[row]}:{records.text('line')[row]}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.evidence.approvals import DEFERRAL, Approval
-from riskmon.monitor.evidence.covers import Cover, why_unassessed
+from riskmon.monitor.evidence.covers import Cover, last_credit, out_since, why_unassessed
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.subjects import subject_name
@@ -57,6 +57,9 @@ def out_now(results: Results) -> list[OpenOutage]:
         holds, when = until > moment, wording.ending(results.calendar.local(until))
         if cover:
             under = f"under the measure {cover.measure}" if cover.measure else "with no measure"
+            since = out_since(outages, k) if cover.approval else outages.start[k]
+            if cover.measure and until == last_credit(results.site, since):
+                when += f" (a measure counts for {wording.count(results.site.defaults.measure_lasts, 'day')} at most)"
             terms = f"approved by {cover.approver} until {when}, {under}"
             terms = (
                 terms
@@ -83,6 +86,18 @@ def shared_measures(results: Results) -> list[str]:
         f"The measure {first.cover.measure} is covering {wording.some(list(named), 3)} at once."
         for named in covering.values()
         if len(named) > 1 and (first := next(iter(named.values()))).cover
+    ]
+
+
+def prolonged_measures(results: Results) -> list[str]:
+    """A sentence for each outage whose measure still earns credit only because a new row took over from the last."""
+    outages, lasts = results.now.history.outages, wording.count(results.site.defaults.measure_lasts, "day")
+    return [
+        f"{each.name} has been out for {wording.span(results.moment - since)}, under one row after another."
+        f" Its measure is still credited, though one outage's counts for {lasts} at most."
+        for each in out_now(results)
+        if each.holds and each.cover and each.cover.rrf > 1
+        if last_credit(results.site, since := out_since(outages, each.outage)) <= results.moment
     ]
 
 

@@ -200,3 +200,21 @@ def test_a_scenario_is_forecast_and_planned_for_while_operating_risk_is_normal(s
     found = plan(now, 1000, of="scenario/drip/stain")
     assert (now.status, found.actions["id"].tolist()) == ("normal", ["bund"])
     assert (found.before, found.after, found.status) == (approx(0.1), approx(0.001), "normal")
+
+
+@pytest.mark.parametrize(("activity", "is_doubtful"), [("start-up", True), ("throughput", False)])
+def test_a_start_up_before_its_stop_has_ended_makes_the_figure_doubtful(site, activity, is_doubtful):
+    site.export("activities", "A1,turnaround,2025-03-01,2025-03-20,,Manager", f"A2,{activity},2025-03-10,2025-03-11")
+    assert [site.load().evaluate(day)["doubtful"] for day in ("2025-03-09", "2025-03-10")] == [False, is_doubtful]
+
+
+@pytest.mark.parametrize(("second", "is_doubtful"), [("2025-01-29", True), ("2025-01-30", False)])
+def test_rows_with_no_gap_that_prolong_a_measure_make_the_figure_doubtful(site, second, is_doubtful):
+    site.export(
+        "impairments",
+        "B1,relief,2025-01-01,2025-01-28,watch,Manager,2025-01-28",
+        f"B2,relief,{second},,watch,Manager,2025-12-31",
+    )
+    before, after = (site.load().evaluate(day) for day in ("2025-01-30", "2025-01-31"))
+    assert (before["doubtful"], after["doubtful"], after["operating_risk"]) == (False, is_doubtful, approx(2.5))
+    assert "(a measure counts for 30 days at most)" in after["outages"][0]["terms"]
