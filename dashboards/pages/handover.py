@@ -50,9 +50,7 @@ def screen(view: View) -> list[Child]:
         else None,
         *(html.P([badge("out", "Warning"), f" {each}"]) for each in shared_measures(results)),
     ]
-    out = plain_table(
-        ["Barrier", "Since", "Permission", "Due back"], (_outage(view, each) for each in found["outages"])
-    )
+    out = plain_table(["Barrier", "Permission"], (_outage(view, each) for each in found["outages"]))
     protected = plain_table(
         ["Barrier", "Why"], ([html.Strong(each["name"]), each["reason"]] for each in found["do_not_touch"])
     )
@@ -72,12 +70,13 @@ def screen(view: View) -> list[Child]:
 def _outage(view: View, outage: Mapping[str, Any]) -> list[Child]:
     state = "Assessed" if outage["assessed"] else "Expired" if outage["expires"] else "Not assessed"
     terms = [badge("normal" if outage["assessed"] else "out", state), html.Div(with_code(sentence(outage["terms"])))]
+    back = wording.ending(datetime.fromisoformat(outage["end"])) if outage["end"] else "not known"
     name = [
         link(html.Strong(outage["name"]), view.url("barriers", id=outage["target"])),
-        html.Small("Failed" * outage["failed"]),
+        html.Div(f"{'Failed' if outage['failed'] else 'Out since'} {_when(outage['start'])}"),
+        html.Div(f"Due back: {back}"),
     ]
-    back = wording.ending(datetime.fromisoformat(outage["end"])) if outage["end"] else "Not known"
-    return [name, _when(outage["start"]), terms, back]
+    return [name, terms]
 
 
 def _when(iso_text: str) -> str:

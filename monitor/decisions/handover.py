@@ -28,13 +28,13 @@ def handover(results: Results, now: float) -> dict[str, Any]:
     ahead = [each.worst(now) for each in courses.courses(criteria).values()]
     worst, at = max(ahead, key=lambda pair: LEVELS.index(pair[0].status))
     spells, names = results.now.history.activities, [each.name or id_ for id_, each in results.site.activities.items()]
+    protected = list(_do_not_touch(results))
+    planned = set(_planned(results, future, now, [each["id"] for each in protected]))
     return {
         "outages": outages_document(results),
         "under_way": sorted({names[each] for each in spells.activity[spells.at(results.moment)]}),
-        "do_not_touch": list(_do_not_touch(results)),
-        "planned": [
-            {"at": local(at).isoformat(), "what": what} for at, what in sorted(set(_planned(results, future, now)))
-        ],
+        "do_not_touch": protected,
+        "planned": [{"at": local(at).isoformat(), "what": what} for at, what in sorted(planned)],
         "worst_ahead": {
             "name": worst.criterion.name,
             "figure": worst.criterion.show(worst.value),
@@ -50,28 +50,33 @@ def _do_not_touch(results: Results) -> Iterator[dict[str, Any]]:
         return
     whole = back_in_service(results.evidence, results.now.history.outages, out, results.moment)
     without = Results(results.model, whole, results.moment, results.now.timeline.management.checkpoint)
-    reasons = {
-        id_: [
-            f"With it out too, risk would be {wording.multiple(risk, results.model.baseline)} the baseline ({status})."
+    measures = {e.part: e.cover.measure for e in out_now(results) if e.holds and e.cover and not e.item}
+    reasons = {}
+    for id_, risk, status in do_not_touch(results, without):
+        lost = f"It is out already. Without its measure, {measures[id_]}" if measures.get(id_) else "With it out too"
+        reasons[id_] = [
+            f"{lost}, risk would be {wording.multiple(risk, results.model.baseline)} the baseline ({status})."
         ]
-        for id_, risk, status in do_not_touch(results, without)
-    }
     for id_, threats in last_barriers(results).items():
         reasons.setdefault(id_, []).append(f"It is the last barrier against {wording.some(threats, 2)}.")
     for id_, told in reasons.items():
         yield {"id": id_, "name": results.site.label(id_), "reason": " ".join(told)}
 
 
-def _planned(results: Results, future: History, now: float) -> Iterator[tuple[float, str]]:
+def _planned(results: Results, future: History, now: float, protected: list[str]) -> Iterator[tuple[float, str]]:
     site, outages, spells = results.site, future.outages, future.activities
 
     def within(instants: Any) -> list[int]:
         return list(np.flatnonzero((now < instants) & (instants <= future.moment)))
 
-    for instants, what in ((outages.start, "is taken out"), (outages.end, "is due back in service")):
-        yield from (
-            (instants[k], f"{subject_name(future.evidence, outages.subject[k])} {what}") for k in within(instants)
+    guarded = {part for id_ in protected for part in site.structure.within(site.structure.number[id_]).tolist()}
+    for k in within(outages.start):
+        clash = ", though it is under Do not touch" * (
+            int(future.evidence.part_of_subject[outages.subject[k]]) in guarded
         )
+        yield outages.start[k], f"{subject_name(future.evidence, outages.subject[k])} is taken out{clash}"
+    for k in within(outages.end):
+        yield outages.end[k], f"{subject_name(future.evidence, outages.subject[k])} is due back in service"
     names = [each.name or id_ for id_, each in site.activities.items()]
     cut_short = np.where((spells.start < spells.restart) & (spells.restart < spells.end), spells.restart, math.inf)
     for instants, what in ((spells.start, "begins"), (spells.end, "ends"), (cut_short, "stops counting as a stop")):

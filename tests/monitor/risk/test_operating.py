@@ -218,3 +218,17 @@ def test_rows_with_no_gap_that_prolong_a_measure_make_the_figure_doubtful(site, 
     before, after = (site.load().evaluate(day) for day in ("2025-01-30", "2025-01-31"))
     assert (before["doubtful"], after["doubtful"], after["operating_risk"]) == (False, is_doubtful, approx(2.5))
     assert "(a measure counts for 30 days at most)" in after["outages"][0]["terms"]
+
+
+def test_the_handover_points_out_planned_work_on_what_must_not_be_touched(site):
+    site.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-09", "B2,permit,2025-03-06 08:00")
+    now = at(site, "03-05 12:00")
+    found = handover(now, now.moment)
+    assert [each["what"] for each in found["planned"]] == ["permit is taken out, though it is under Do not touch"]
+
+
+def test_the_handover_protects_the_measure_of_a_barrier_that_is_out_already(site):
+    site.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-09", "B2,permit,2025-03-01")
+    now = at(site, "03-05 12:00")
+    [relief] = handover(now, now.moment)["do_not_touch"]
+    assert relief["reason"].startswith("It is out already. Without its measure, Operator posted, risk would be 100×")
