@@ -35,14 +35,19 @@ def screen(view: View) -> list[Child]:
     horizons = switch((text, view.changed(days=key), key == days) for key, text in _HORIZONS.items())
     courses = dict(zip(_COURSES, (answer.nothing_done, answer.as_planned), strict=True))
     sentences = []
-    for name, outlook in courses.items():
+    for key, (name, outlook) in zip(COURSES, courses.items(), strict=True):
         closing = wording.multiple(outlook.series.last[0, -1], view.results.model.baseline)
         none = "no further limit" if any(outlook.reaches.values()) else "no limit"
         reached = "reaches " + (wording.some([f"{level} on {outlook.when(level)}" for level in outlook.coming]) or none)
         sentences.append(
-            html.P([html.Strong(name), f", risk {reached}, and is {closing} the baseline after {_HORIZONS[days]}."])
+            html.P(
+                [
+                    html.Strong(name),
+                    f", operating risk {reached}, and is {closing} the baseline after {_HORIZONS[days]}.",
+                ]
+            )
         )
-        sentences.append(_causes(view, outlook))
+        sentences += [_causes(view, outlook), _worst_other(answer, key)]
     limits = pd.DataFrame(
         {"limit": level, "rank": LEVELS.index(level)} | {name: each.when(level) for name, each in courses.items()}
         for level in view.results.model.limits
@@ -52,7 +57,8 @@ def screen(view: View) -> list[Child]:
         *(Column(name, name, order="rank") for name in courses),
     ]
     note: list[Child] = [
-        "Both count what is planned, and an impairment with no end stays out. The band is the ",
+        "Both count what is planned. An outage with no end stays out, but on time an approved one ends at its expiry."
+        " The band is the ",
         term("uncertainty"),
         " if nothing is done.",
     ]
@@ -103,13 +109,28 @@ def _causes(view: View, outlook: Outlook) -> Child:
     return html.Ul(items, className="causes") if items else None
 
 
+def _worst_other(answer: Forecast, course: str) -> Child:
+    """The first to reach the worst of the other limits, which operating risk alone would hide."""
+    if not (coming := [each for each in answer.other_limits if each[course]]):
+        return None
+    worst = min(coming, key=lambda each: (-LEVELS.index(each["level"]), each[course]))
+    others = len({each["key"] for each in coming}) - 1
+    more = f" {wording.count(others, 'other reaches', 'others reach')} a limit too." * bool(others)
+    told = f" {worst['name']} reaches its own {worst['level']} limit on {when_reached(worst[course])}.{more}"
+    return html.P([badge(worst["level"]), told])
+
+
 def _other_limits(view: View, answer: Forecast) -> Child:
     if len(view.results.standings) == 1:
         return None
     rows = pd.DataFrame(each | {key: when_reached(each[key]) for key in COURSES} for each in answer.other_limits)
     columns = [
-        Column("name", "What"),
-        Column("level", "Reaches", lambda row: badge(row["level"])),
+        Column(
+            "name",
+            "What",
+            lambda row: [badge(row["level"]), " ", row["name"]],
+            also={"Reaches": lambda row: row["level"]},
+        ),
         *(Column(key, title) for key, title in zip(COURSES, _COURSES, strict=True)),
     ]
     listing = table(view, "others", rows, columns, empty="None reaches a further limit in this time.", page_size=8)

@@ -50,7 +50,7 @@ def screen(view: View) -> list[Child]:
         ]
     except InputError as error:
         return [_controls(view), card("No plan can be made", html.P(sentence(str(error)))), work_card(view, None)]
-    curve = card("Risk against spend", *spend_curve(view, found))
+    curve = card(f"{sentence(found.criterion.subject)} against spend", *spend_curve(view, found))
     title = "These come closest, and are not enough" if found.reached is False else "Do these"
     actions = [
         card(title, _actions(view, "chosen", found.actions, found, True), *map(quiet, found.warnings)),
@@ -156,15 +156,14 @@ def _actions(view: View, name: str, rows: pd.DataFrame, found: Plan, chosen: boo
 def _way_back(view: View, found: Plan, breached: list[str]) -> Child:
     title, results = "The cheapest way back" if found.reached else "No way back was found", view.results
     currency, after = results.site.currency, wording.multiple(found.after, found.criterion.baseline)
+    what = found.criterion.subject
     levels = switch((f"Under {level}", view.changed(under=level), level == found.under) for level in breached)
     if found.reached:
-        said = f"{money(found.cost, currency)} brings risk to {after} the baseline, under the {found.under} limit."
+        said = f"{money(found.cost, currency)} brings {what} to {after} the baseline, under the {found.under} limit."
         said += "" if found.proven_best else " A cheaper way may exist."
     else:
         said = "No set of these actions gets" if found.proven_best else "No set was found that gets"
-        said += (
-            f" under the {found.under} limit. The lowest is {after} the baseline, for {money(found.cost, currency)}."
-        )
+        said += f" {what} under the {found.under} limit. The lowest is {after} the baseline, for {money(found.cost, currency)}."
     rows = found.actions.to_dict("records") if found.reached else []
     items = [html.Li([html.Span(row["name"]), html.B(money(row["cost"], currency))]) for row in rows[:_NAMED]]
     return card(

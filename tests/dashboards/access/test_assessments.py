@@ -1,6 +1,7 @@
 """Operational risk assessments, from the request to the expiry."""
 
 import re
+import time
 from operator import itemgetter
 
 import pytest
@@ -262,3 +263,25 @@ def test_a_request_from_now_says_that_it_counts_only_the_planned_outage(week):
     assert week.ask()["sheet"]["warnings"] == [
         "The figures take it to be in service until its planned outage, on 6 Mar 2025, 08:00."
     ]
+
+
+def shown(week, page, client=None):
+    """All that a screen sends, once its slow answers have come."""
+    client = client or week.asker
+    for _ in range(200):
+        if "working" not in (text := fire(client, callbacks(client)["top"], f"/sites/plant/{page}").text):
+            break
+        time.sleep(0.05)
+    return text
+
+
+def test_the_forecast_and_the_plan_name_a_limit_other_than_operating_risks(week):
+    week.plant.site["barriers"]["bund"] = {"rrf": 100, "cost": 900}
+    leak = {"threats": {"leak": {"frequency": "0.1 /y", "barriers": ["bund"]}}, "limits": {"action": "5x"}}
+    week.plant.site["bowties"]["drip"] = leak | {"consequences": {"stain": {"severity": 1}}}
+    week.plant.save()
+    week.plant.export("impairments", "B1,bund,2025-03-03 12:00")
+    week.at()
+    assert "Loss of containment (drip) reaches its own action limit on 3 Mar 2025, 12:00" in shown(week, "forecast")
+    week.at("03-03 13:00")
+    assert "brings loss of containment (drip) to 1.00" in shown(week, "plan?of=drip")
