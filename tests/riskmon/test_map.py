@@ -210,3 +210,18 @@ def test_an_estimate_is_not_done_and_a_next_test_is_open(block_for):
     assert "done" not in yaml.safe_load(block)[0]["columns"]
     block = block_for("Tag,Test Date,Next Test Due,Result\nPSV-1,2024-01-20,2025-01-19,Pass\n")
     assert yaml.safe_load(block)[0]["columns"] == {"target": "Tag", "due": "Next Test Due", "result": ""}
+
+
+def test_an_override_registers_reason_and_terms_are_found_by_their_words(block_for, plant):
+    plant.site["format"] = 2
+    export = (
+        "Tag,Date applied,Reason for removal,Reason for override,Mitigation in place,Removal approved by,"
+        "Override approved by,Permit expiry\nPSV-1,2025-03-01,Refitted,Overhaul,watch,Shift lead,Manager,2025-03-04\n"
+    )
+    [feed] = yaml.safe_load(block_for(export, "--kind", "impairments"))
+    assert [feed["columns"][key] for key in ("reason", "measure", "approver", "expires")] == [
+        "Reason for override",
+        "Mitigation in place",
+        "Override approved by",
+        "Permit expiry",
+    ]

@@ -53,6 +53,10 @@ CUES = {
     "date": Cue(
         (r"occur|incident|accident|event|audit|trip|demand", r"date|fecha|data|datum"), rf"{_END}|clos|due|updat"
     ),
+    "reason": Cue((r"reason|justif|grund|why\b|purpose",), r"remov|restor|reinstat|exten|clos|code"),
+    "measure": Cue((r"compensat|mitigat",), r"date|by\b|owner"),
+    "approver": Cue((r"approver|authori[sz]er", r"approv|authori[sz]&by\b"), r"remov|restor|reinstat|clos|date"),
+    "expires": Cue((r"expir", r"valid|approv|authori[sz]|permit&until|till|to\b")),
     "tier": Cue((r"tier", r"severity")),
     "score": Cue((r"score",), r"max"),
     "status": Cue((r"(system|sist|syst)&stat", r"stat(us|e|ut|o)\b|estado|estatus"), r"user|usu|utent|utilis|date"),
