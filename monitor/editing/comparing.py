@@ -16,6 +16,7 @@ from riskmon.monitor.site.rules import PART_SECTIONS, section
 
 _NOUNS = {"barriers": "barrier", "events": "event", "gates": "gate", "bowties": "bow-tie"}
 _LISTS_OF_PARTS = ("barriers", "works", "gate", "and", "or", "of")
+_LONG_NUMBER = re.compile(r"(?:^|(?<= ))(?=(?:0\.0*)?[1-9](?:\.?\d){7})\d+\.\d+(?=e[-+]?\d|[ ,;)]|$)")
 
 
 def merged(base: str, draft: str, current: str) -> str:
@@ -50,6 +51,8 @@ def changes_in_words(before: SiteFiles, after: SiteFiles) -> list[str]:
         if earlier is None and isinstance(later, dict) and len(later) > 1:  # its subject gives its name
             later = {key: value for key, value in later.items() if key != "name"}
         subject, was, now = _subject(old, new, path), *(_shown(path[-1], each, names) for each in (earlier, later))
+        if _rounded(was) != _rounded(now):
+            was, now = _rounded(was), _rounded(now)
         if path[0] == FILES:
             told.append(f"The file {path[-1]} {'changes' if earlier and later else 'is added' if later else 'goes'}.")
         elif path == ["feeds"]:
@@ -92,6 +95,11 @@ def _subject(old: Data, new: Data, path: Path) -> str:
     within = "".join(f" in {each}" for each in rest[-2::-1] if each != "limits")
     said = f"the {key or label_of(rest[-1])}{within} of {whose}" if rest else whose
     return said[0].upper() + said[1:]
+
+
+def _rounded(text: str) -> str:
+    """Numbers of eight figures or more were worked out, and not typed. Four are enough to judge them by."""
+    return _LONG_NUMBER.sub(lambda found: f"{float(f'{float(found[0]):.4g}'):.12g}", text)
 
 
 def _shown(key: str, value: Any, names: dict[str, str]) -> str:

@@ -17,6 +17,7 @@ from riskmon.cli import main
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.common.shipped import CONFIG
 from riskmon.monitor.editing import edits, templates
+from riskmon.monitor.editing.comparing import changes_in_words
 from riskmon.monitor.editing.confinement import Allowed, checked_model
 from riskmon.monitor.editing.keys import json_schema
 from riskmon.monitor.editing.rewriting import data_of, rewritten
@@ -164,3 +165,17 @@ def test_a_line_moves_with_its_comments(newline):
         edits.line_moved(text(a + b, c), "bowties/x/threats/a", -1)
     with pytest.raises(InputError, match="anchors"):
         edits.line_moved(text(a, "c: &c {severity: 1}, d: *c"), "bowties/x/consequences/d", -1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        ("10", "28.57142857", "from 10 to 28.57."),
+        ("28.57142857", "28.57142858", "from 28.57142857 to 28.57142858."),
+        ("10", "1234.567", "from 10 to 1234.567."),
+    ],
+)
+def test_a_review_rounds_long_figures_unless_that_hides_the_change(old, new, told):
+    before, after = (model(STARTER.replace("rrf: 10,", f"rrf: {each},")).files for each in (old, new))
+    [change] = changes_in_words(before, after)
+    assert change.endswith(told)
