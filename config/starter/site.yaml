@@ -21,7 +21,8 @@ barriers:
   relief: {name: Relief valves, rrf: 100, cost: 10000, group: maintenance, tags: ["PSV-*"], population: 4,
            test_every: 2 y, source: Relief study}
   # A barrier can be a fault tree instead: it fails when its gate does.
-  trip: {name: High-level trip, gate: trip-fails, cost: 15000, group: maintenance}
+  trip: {name: High-level trip, gate: trip-fails, cost: 15000, group: maintenance,
+         measures: {watch: {name: Operator at the gauge, rrf: 5}}}   # what may stand in for it, once approved
 
 gates:
   trip-fails: {or: [level-switch, inlet-valve]}
@@ -49,7 +50,7 @@ feeds:                                 # CSV or XLSX files beside this one; an e
   - {kind: inspections, path: inspections.csv}
   # I-1,2025-04-02,2,procedures,,opened-line,,,Flange opened under pressure
   - {kind: incidents, path: incidents.csv}
-  # B-1,trip,2025-05-06 22:00,2025-05-07 06:00,Bypassed for a transfer
+  # B-1,trip,2025-05-06 22:00,2025-05-07 06:00,Bypassed for a transfer,watch,Site manager,2025-05-07
   - {kind: impairments, path: impairments.csv}
   # D-1,2025-06-09 14:10,trip,worked,,Tripped on high level
   - {kind: demands, path: demands.csv}

@@ -36,6 +36,14 @@ def defaults_in_use(site: Site) -> list[tuple[str, str, str, str]]:
             ),
             ("test_grace", "Intervals after which a test with no order is overdue", f"{own.test_grace:g}"),
         ]
+    if any(each.measures for each in site.barriers.values()):
+        barriers += [
+            ("measure_rrf", "The most risk reduction that a compensating measure earns", f"{own.measure_rrf:g}"),
+            ("measure_lasts", "How long into an outage a measure earns credit", f"{own.measure_lasts:g} days"),
+            ("measure_factor", "Least multiple of its PFD in service, under a measure", f"{own.measure_factor:g}"),
+        ]
+    if any(each.stops for each in site.activities.values()):
+        barriers += [("stop_lasts", "The longest that one row stops a unit", f"{own.stop_lasts:g} days")]
     if site.scenarios:
         barriers += [
             ("target_multiples", "A scenario's limits, in multiples of its target", pairs(own.target_multiples)),
