@@ -10,6 +10,7 @@ from werkzeug import exceptions
 from riskmon.connectors.table import plain
 from riskmon.dashboards.access.gate import caller
 from riskmon.dashboards.api.asking import Sites, only
+from riskmon.monitor.access.approval import grant_of
 from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.common.errors import InputError, refusal
 from riskmon.monitor.decisions.handover import handover
@@ -31,6 +32,11 @@ def add_operating(api: flask.Blueprint, sites: Sites) -> None:
         with sites.store.writing(site_id) as connection:
             yield LoggedWrite(connection, who, sites.clock())
         sites.find(site_id)[0].catch_up(sites.clock)
+
+    def forbid_without_grant(site_id: str) -> None:
+        with sites.store.reading() as connection:
+            if caller().kind and not grant_of(connection, caller(), site_id):
+                raise exceptions.Forbidden("You may not approve assessments at this site. An admin can let a person.")
 
     @api.get("/v1/sites/<site_id>/handover")
     def hand_over(site_id: str) -> dict[str, Any]:
@@ -75,6 +81,8 @@ def add_operating(api: flask.Blueprint, sites: Sites) -> None:
         snapshot, given, now = sites.find(site_id)[1], _body("status"), sites.clock()
         with sites.store.reading() as connection:
             asked = permissions.waiting(connection, site_id, number, now)
+        if caller().id != asked.requester_id:  # who is told why not
+            forbid_without_grant(site_id)
         sheet = permissions.sheet_now(snapshot, asked, now)
         if given.get("status") != sheet["status"]:
             raise exceptions.Conflict(f"This would bring the status {sheet['status']}. Give that as `status`.")
@@ -85,6 +93,8 @@ def add_operating(api: flask.Blueprint, sites: Sites) -> None:
     @api.post(f"{_ONE}/close")
     def close(site_id: str, number: int) -> dict[str, Any]:
         sites.find(site_id)
+        if not caller().may(CONTRIBUTOR, site_id):
+            forbid_without_grant(site_id)
         with writing(site_id, given := _body("reason")) as write:
             permissions.close(write, caller(), site_id, number, " ".join(given.get("reason", "").split())[:500])
         return one(site_id, number)

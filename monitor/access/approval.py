@@ -36,10 +36,14 @@ def grant_approval(write: LoggedWrite, site_id: str, account_id: int, highest: s
     )
 
 
+def grant_of(connection: sa.Connection, caller: Caller, site_id: str) -> str:
+    """The highest status that someone may approve, or a blank."""
+    return next((level for each, level in people_at(connection, site_id) if each.id == caller.id), "")
+
+
 def require_grant(connection: sa.Connection, caller: Caller, site_id: str, status: str, clause: str) -> None:
     """Raises InputError unless the caller's grant covers a status. The `clause` says why it must."""
-    highest = next((level for each, level in people_at(connection, site_id) if each.id == caller.id), "")
-    if not highest:
+    if not (highest := grant_of(connection, caller, site_id)):
         raise refusal("you may not approve changes to this site. An admin can let you.")
     if LEVELS.index(highest) < LEVELS.index(status):
         raise refusal(f"you may approve up to {highest}, and {clause}.")

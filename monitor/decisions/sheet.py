@@ -222,7 +222,8 @@ class _Sheet:
             yield f"{course.criterion.name} would be intolerable from {self._when(at)}."
 
     def _if_others_stay_out(self, option: dict[str, Any]) -> Iterator[str]:
-        outages, ends = self._future.outages, {}
+        outages = self._future.outages
+        ends: dict[int, float] = {}
         for cover in self._future.covers:
             ends[cover.outage] = max(cover.expires, ends.get(cover.outage, cover.expires))
         assumed = [

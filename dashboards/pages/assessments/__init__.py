@@ -6,7 +6,7 @@ from dash import html
 from riskmon.dashboards.components.actions import actions_mark
 from riskmon.dashboards.components.open_items import open_items_table
 from riskmon.dashboards.components.tables import Column, Row, table
-from riskmon.dashboards.components.widgets import Child, card, link, quiet
+from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet
 from riskmon.dashboards.pages.assessments import answering, asking
 from riskmon.dashboards.shell.page import Page, each_minute
 from riskmon.dashboards.shell.view import View
@@ -25,14 +25,12 @@ def screen(view: View) -> list[Child]:
         return asking.request_form(view)
     found = view.read(assessments.read_permissions, view.results.site.id)
     waiting = sum(each.state(view.now) == assessments.WAITING for each in found)
-    items = open_items(view.results)
+    items, lapsed = open_items(view.results), sorted({each.name for each in out_now(view.results) if each.expired})
+    expired = f"Still out, with permission expired: {wording.some(lapsed, 2)}. "
+    asked = f"{wording.count(waiting, 'request waits', 'requests wait')} for approval."
     planned = ["For something that is still in service, start from ", link("What if", view.url("whatif")), "."]
     return [
-        html.H1(
-            f"{wording.count(waiting, 'request waits', 'requests wait')} for approval."
-            if waiting
-            else "No request is waiting."
-        ),
+        html.H1(f"{expired if lapsed else ''}{asked if waiting else 'No request is waiting.'}"),
         card("Assessments", _listing(view, found)),
         _of_register(view),
         card(
@@ -82,10 +80,14 @@ def _of_register(view: View) -> Child:
             listed.append(
                 vars(each.cover) | {"name": each.name, "state": state, "until": until, "renewals": renewals.get(key, 0)}
             )
+
+    def state_of(row: Row) -> Child:
+        return badge("out" if row["state"] == assessments.EXPIRED else "normal", row["state"].capitalize())
+
     columns = [
         Column("name", "For"),
         Column("measure", "Measure", style="minor"),
-        Column("state", "State", lambda row: answering.state_badge(row["state"])),
+        Column("state", "State", state_of),
         Column("until", "Until", lambda row: wording.ending(row["until"])),
         Column("renewals", "Renewals", style="number minor"),
         Column("approver", "Approved by", style="typed minor"),

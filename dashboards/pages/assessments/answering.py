@@ -14,7 +14,8 @@ from riskmon.dashboards.components.tables import export_link
 from riskmon.dashboards.components.widgets import Child, badge, card, link, print_button, quiet
 from riskmon.dashboards.shell.form import AUTHOR, Field, Form, Saved, Submission, mark_of
 from riskmon.dashboards.shell.view import NotFoundError, View
-from riskmon.monitor.access.roles import VIEWER
+from riskmon.monitor.access.approval import grant_of
+from riskmon.monitor.access.roles import CONTRIBUTOR, VIEWER
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, refusal
 from riskmon.monitor.decisions.sheet import fill_in
@@ -45,7 +46,8 @@ def one(view: View) -> list[Child]:
             answers.append(_approving(view, asked, sheet))
         except InputError as error:
             answers.append(problems(error))
-    if state in (WAITING, APPROVED):
+    may_close = view.may(CONTRIBUTOR) or view.read(grant_of, view.caller, view.results.site.id)
+    if state in (WAITING, APPROVED) and may_close:
         title = "Refuse or withdraw it" if state == WAITING else "Withdraw it from now on"
         answers.append(html.Details([html.Summary(title), draw_form(view, CLOSE, str(asked.id))], id="closing"))
     if state in (APPROVED, EXPIRED):
@@ -94,8 +96,9 @@ def _history(view: View, asked: Permission) -> list[str]:
 
 
 def _vintage(asked: Permission, state: str) -> str:
-    when = "now" if state == WAITING else "at its approval" if asked.approver else "at its request"
-    return f"The figures are as they stood {when}."
+    if state == WAITING:
+        return "The figures are as they stand now."
+    return f"The figures are as they stood at its {'approval' if asked.approver else 'request'}."
 
 
 def _exported(sheet: Mapping[str, Any]) -> pd.DataFrame:

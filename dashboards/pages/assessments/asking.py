@@ -31,9 +31,10 @@ def request_form(view: View) -> list[Child]:
     sheet = view.once(
         fill_in, Request(sort=sort, target=target, measure="", reason="", start=now, until=now + _FIRST_LOOK_SECONDS)
     )
+    plain = "With no measure" if sort == OUTAGE else "With the test left undone"
     options = [
         html.Li(
-            f"{each['measure'] or 'With no measure'}: {wording.multiple(each['times_baseline'], 1)} the baseline"
+            f"{each['measure'] or plain}: {wording.multiple(each['times_baseline'], 1)} the baseline"
             f" ({each['status']}). Longest allowed: {allowed_time(each).lower()}."
         )
         for each in sheet["options"]

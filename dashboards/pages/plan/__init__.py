@@ -163,7 +163,8 @@ def _way_back(view: View, found: Plan, breached: list[str]) -> Child:
         said += "" if found.proven_best else " A cheaper way may exist."
     else:
         said = "No set of these actions gets" if found.proven_best else "No set was found that gets"
-        said += f" {what} under the {found.under} limit. The lowest is {after} the baseline, for {money(found.cost, currency)}."
+        said += f" {what} under the {found.under} limit."
+        said += f" The lowest is {after} the baseline, for {money(found.cost, currency)}."
     rows = found.actions.to_dict("records") if found.reached else []
     items = [html.Li([html.Span(row["name"]), html.B(money(row["cost"], currency))]) for row in rows[:_NAMED]]
     return card(

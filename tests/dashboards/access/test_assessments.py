@@ -285,3 +285,16 @@ def test_the_forecast_and_the_plan_name_a_limit_other_than_operating_risks(week)
     assert "Loss of containment (drip) reaches its own action limit on 3 Mar 2025, 12:00" in shown(week, "forecast")
     week.at("03-03 13:00")
     assert "brings loss of containment (drip) to 1.00" in shown(week, "plan?of=drip")
+
+
+def test_a_reader_is_neither_offered_nor_allowed_an_answer(week):
+    asked, reader = week.ask(), week.user("Reader", plant="viewer")
+    offered = ["Refuse or withdraw" in shown(week, "assessments?id=1", each) for each in (reader, week.manager)]
+    refused = [week.approve(asked, reader), reader.post(f"{API}/1/close", json={"reason": "No"})]
+    assert (offered, [each.status_code for each in refused]) == ([False, True], [403, 403])
+
+
+def test_the_list_leads_with_what_is_out_past_its_permission(week):
+    week.plant.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-02")
+    week.at()
+    assert "Still out, with permission expired: relief. No request is waiting." in shown(week, "assessments")
