@@ -57,8 +57,8 @@ def screen(view: View) -> list[Child]:
         *(Column(name, name, order="rank") for name in courses),
     ]
     note: list[Child] = [
-        "Both count what is planned. An outage with no end stays out, but on time an approved one ends at its expiry."
-        " The band is the ",
+        "Both count what is planned. An outage with no end stays out, but if work is done on time an approved one"
+        " ends at its expiry. The band is the ",
         term("uncertainty"),
         " if nothing is done.",
     ]

@@ -73,8 +73,7 @@ def _outage(view: View, outage: Mapping[str, Any]) -> list[Child]:
     back = wording.ending(datetime.fromisoformat(outage["end"])) if outage["end"] else "not known"
     name = [
         link(html.Strong(outage["name"]), view.url("barriers", id=outage["target"])),
-        html.Div(f"{'Failed' if outage['failed'] else 'Out since'} {_when(outage['start'])}"),
-        html.Div(f"Due back: {back}"),
+        html.Div(f"{'Failed on' if outage['failed'] else 'Out since'} {_when(outage['start'])}. Due back: {back}."),
     ]
     return [name, terms]
 

@@ -250,6 +250,7 @@ class _Sheet:
         if option["measure"] and (last := last_credit(self._site, self._since)) < request.until:
             lasts = wording.count(self._site.defaults.measure_lasts, "day")
             yield f"A measure earns credit for an outage's first {lasts} only, which here end on {self._end(last)}."
+        covered = []
         for cover in self._future.covers if option["measure"] else ():
             until = min(cover.expires, outages.end[cover.outage])
             if (
@@ -259,4 +260,7 @@ class _Sheet:
                 and cover.start < request.until
             ):
                 other = subject_name(self._known, outages.subject[cover.outage])
-                yield f"{cover.measure} is already covering {other}, until {self._end(until)}. Can it do both?"
+                covered.append(f"{other}, until {self._end(until)}")
+        if covered:
+            asked = "both" if len(covered) == 1 else "them all"
+            yield f"{option['measure']} is already covering {wording.some(covered, 2)}. Can it do {asked}?"

@@ -298,3 +298,12 @@ def test_the_list_leads_with_what_is_out_past_its_permission(week):
     week.plant.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-02")
     week.at()
     assert "Still out, with permission expired: relief. No request is waiting." in shown(week, "assessments")
+
+
+def test_a_measure_that_covers_several_outages_gives_one_warning(week):
+    week.plant.site["barriers"]["permit"] |= {"tags": ["P-*"], "population": 3}
+    week.plant.save()
+    week.plant.export("impairments", *(f"B{n},P-{n},2025-03-03,,watch,Manager,2025-03-09" for n in range(3)))
+    week.at()
+    [warning] = (each for each in week.ask()["sheet"]["warnings"] if "covering" in each)
+    assert warning.endswith("and 1 more. Can it do them all?")
