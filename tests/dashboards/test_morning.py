@@ -249,7 +249,7 @@ def test_a_long_table_is_searched_and_a_menu_is_used_by_keyboard(visit):
     page.locator("#table-importance").get_by_label("Search").fill("spares CONTROL")
     page.keyboard.press("Enter")
     expect(page.locator("#table-importance tbody tr")).to_have_count(1)
-    visit("twins/whatif").get_by_role("link", name="Forecast").focus()
+    visit("twins/whatif").locator(".tabs a").last.focus()
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     page.get_by_role("option", name="Trip", exact=True).click()
