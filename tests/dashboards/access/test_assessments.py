@@ -1,6 +1,7 @@
 """Operational risk assessments, from the request to the expiry."""
 
 import re
+import time
 from operator import itemgetter
 
 import pytest
@@ -226,3 +227,83 @@ def test_every_screen_draws_and_says_so_while_the_whole_site_is_stopped(week):
     for route in ("", "/forecast", "/plan?budget=5000", "/whatif?out=permit", "/why?from=2025-02-01", "/report.html"):
         answer = week.asker.get(f"/api/v1/sites/plant{route}")
         assert answer.status_code == 200 and "NaN" not in answer.text and "taken to be stopped" in answer.text, route
+
+
+def test_a_form_says_what_follows_if_another_outage_outlasts_its_permission(week):
+    week.plant.export("impairments", "B1,permit,2025-03-03 08:00,,watch,Manager,2025-03-04 12:00")
+    week.at()
+    sheet = week.ask(start="2025-03-05 08:00")["sheet"]
+    assert (sheet["options"][1]["times_baseline"], sheet["options"][1]["allowed_hours"]) == approx((2.5, 480))
+    assert sheet["warnings"] == [
+        "These figures take permit to be back by 4 Mar 2025, 12:00, when permission ends."
+        " If not, risk reaches 25.0× the baseline, and the status is intolerable."
+    ]
+
+
+def test_the_time_allowed_ends_where_planned_work_makes_risk_intolerable(week):
+    week.plant.export("impairments", "B1,permit,2025-03-05 08:00,2025-03-06 08:00")
+    week.at()
+    sheet = week.ask(start="2025-03-04 08:00")["sheet"]
+    assert [each["allowed_hours"] for each in sheet["options"]] == approx([24, 24])
+    assert sheet["warnings"][0] == "Operating risk would be intolerable from 5 Mar 2025, 08:00."
+    assert sheet["lines"][0]["remaining"][0]["state"].startswith("an outage is planned from 5 Mar 2025, 08:00")
+
+
+def test_planned_work_uses_the_outage_budget_faster(week):
+    """A day at a rise of 1.5 leaves 28.5 days at baseline. With the permit under its measure, the rise is 3.75."""
+    week.plant.export("impairments", "B1,permit,2025-03-05 08:00,2025-03-20,watch,Manager,2025-03-20")
+    week.at()
+    sheet = week.ask(start="2025-03-04 08:00", until="2025-03-18")["sheet"]
+    assert sheet["options"][1]["allowed_hours"] == approx(24 * (1 + 28.5 / 3.75))
+
+
+def test_a_request_from_now_says_that_it_counts_only_the_planned_outage(week):
+    week.plant.export("impairments", "B1,relief,2025-03-06 08:00,2025-03-07 08:00")
+    week.at()
+    assert week.ask()["sheet"]["warnings"] == [
+        "The figures take it to be in service until its planned outage, on 6 Mar 2025, 08:00."
+    ]
+
+
+def shown(week, page, client=None):
+    """All that a screen sends, once its slow answers have come."""
+    client = client or week.asker
+    for _ in range(200):
+        if "working" not in (text := fire(client, callbacks(client)["top"], f"/sites/plant/{page}").text):
+            break
+        time.sleep(0.05)
+    return text
+
+
+def test_the_forecast_and_the_plan_name_a_limit_other_than_operating_risks(week):
+    week.plant.site["barriers"]["bund"] = {"rrf": 100, "cost": 900}
+    leak = {"threats": {"leak": {"frequency": "0.1 /y", "barriers": ["bund"]}}, "limits": {"action": "5x"}}
+    week.plant.site["bowties"]["drip"] = leak | {"consequences": {"stain": {"severity": 1}}}
+    week.plant.save()
+    week.plant.export("impairments", "B1,bund,2025-03-03 12:00")
+    week.at()
+    assert "Loss of containment (drip) reaches its own action limit on 3 Mar 2025, 12:00" in shown(week, "forecast")
+    week.at("03-03 13:00")
+    assert "brings loss of containment (drip) to 1.00" in shown(week, "plan?of=drip")
+
+
+def test_a_reader_is_neither_offered_nor_allowed_an_answer(week):
+    asked, reader = week.ask(), week.user("Reader", plant="viewer")
+    offered = ["Refuse or withdraw" in shown(week, "assessments?id=1", each) for each in (reader, week.manager)]
+    refused = [week.approve(asked, reader), reader.post(f"{API}/1/close", json={"reason": "No"})]
+    assert (offered, [each.status_code for each in refused]) == ([False, True], [403, 403])
+
+
+def test_the_list_leads_with_what_is_out_past_its_permission(week):
+    week.plant.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-02")
+    week.at()
+    assert "Still out, with permission expired: relief. No request is waiting." in shown(week, "assessments")
+
+
+def test_a_measure_that_covers_several_outages_gives_one_warning(week):
+    week.plant.site["barriers"]["permit"] |= {"tags": ["P-*"], "population": 3}
+    week.plant.save()
+    week.plant.export("impairments", *(f"B{n},P-{n},2025-03-03,,watch,Manager,2025-03-09" for n in range(3)))
+    week.at()
+    [warning] = (each for each in week.ask()["sheet"]["warnings"] if "covering" in each)
+    assert warning.endswith("and 1 more. Can it do them all?")

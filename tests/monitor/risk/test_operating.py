@@ -16,6 +16,7 @@ ACTIVITIES = {
     "throughput": {"raises": {"overfill": 1}},
     "turnaround": {"stops": ["spill"]},
 }
+NOBODY = ["Manager (pending)", "Manager - not approved", "(blank)", "Unassigned", "t.b.c.", "N", "n.a.", "***"]
 
 
 @pytest.fixture
@@ -60,6 +61,7 @@ def test_its_credit_ends_when_it_expires_and_after_thirty_days(site, expires, la
         ("watch,,2025-03-09", "no `approver`"),
         ("watch,Pending,2025-03-09", "no `approver`"),
         ("watch,Not approved,2025-03-09", "no `approver`"),
+        *((f"watch,{each},2025-03-09", "no `approver`") for each in NOBODY),
         ("watch,Manager,", "no `expires`"),
         ("watch,Manager,next shutdown", "no `expires`"),
         (",Manager,2025-03-09", "no `measure`"),
@@ -72,6 +74,12 @@ def test_a_row_with_faulty_terms_is_still_an_outage_and_says_why(site, terms, ca
     said = site.load().evaluate("2025-03-04")
     assert (said["operating_risk"], said["feeds"][3]["rejected"]) == (approx(10), 0)
     assert any(cause in each for each in said["warnings"])
+
+
+@pytest.mark.parametrize("approver", ["N. Shift lead", "Unit No 2 manager", "Night manager", "NA Operations"])
+def test_a_title_that_only_resembles_a_refusal_approves(site, approver):
+    site.export("impairments", f"B1,relief,2025-03-01,,watch,{approver},2025-03-09")
+    assert site.risk("2025-03-04") == approx(2.5)
 
 
 def test_a_failure_beside_an_assessed_bypass_is_not_covered(site):
@@ -192,3 +200,35 @@ def test_a_scenario_is_forecast_and_planned_for_while_operating_risk_is_normal(s
     found = plan(now, 1000, of="scenario/drip/stain")
     assert (now.status, found.actions["id"].tolist()) == ("normal", ["bund"])
     assert (found.before, found.after, found.status) == (approx(0.1), approx(0.001), "normal")
+
+
+@pytest.mark.parametrize(("activity", "is_doubtful"), [("start-up", True), ("throughput", False)])
+def test_a_start_up_before_its_stop_has_ended_makes_the_figure_doubtful(site, activity, is_doubtful):
+    site.export("activities", "A1,turnaround,2025-03-01,2025-03-20,,Manager", f"A2,{activity},2025-03-10,2025-03-11")
+    assert [site.load().evaluate(day)["doubtful"] for day in ("2025-03-09", "2025-03-10")] == [False, is_doubtful]
+
+
+@pytest.mark.parametrize(("second", "is_doubtful"), [("2025-01-29", True), ("2025-01-30", False)])
+def test_rows_with_no_gap_that_prolong_a_measure_make_the_figure_doubtful(site, second, is_doubtful):
+    site.export(
+        "impairments",
+        "B1,relief,2025-01-01,2025-01-28,watch,Manager,2025-01-28",
+        f"B2,relief,{second},,watch,Manager,2025-12-31",
+    )
+    before, after = (site.load().evaluate(day) for day in ("2025-01-30", "2025-01-31"))
+    assert (before["doubtful"], after["doubtful"], after["operating_risk"]) == (False, is_doubtful, approx(2.5))
+    assert "(a measure counts for 30 days at most)" in after["outages"][0]["terms"]
+
+
+def test_the_handover_points_out_planned_work_on_what_must_not_be_touched(site):
+    site.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-09", "B2,permit,2025-03-06 08:00")
+    now = at(site, "03-05 12:00")
+    found = handover(now, now.moment)
+    assert [each["what"] for each in found["planned"]] == ["permit is taken out, though it is under Do not touch"]
+
+
+def test_the_handover_protects_the_measure_of_a_barrier_that_is_out_already(site):
+    site.export("impairments", "B1,relief,2025-03-01,,watch,Manager,2025-03-09", "B2,permit,2025-03-01")
+    now = at(site, "03-05 12:00")
+    [relief] = handover(now, now.moment)["do_not_touch"]
+    assert relief["reason"].startswith("It is out already. Without its measure, Operator posted, risk would be 100×")
