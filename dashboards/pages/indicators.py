@@ -1,5 +1,7 @@
 """Indicators: a site's figures for a period, with their trend and the rows behind them."""
 
+from dataclasses import dataclass, field
+
 import pandas as pd
 from dash import html
 
@@ -22,6 +24,21 @@ from riskmon.monitor.results.kpis.figures import (
 from riskmon.monitor.results.kpis.periods import Period
 from riskmon.monitor.results.kpis.review import Review, SiteReview
 from riskmon.monitor.results.kpis.rows import SORTS, rows_behind
+from riskmon.monitor.results.kpis.totals import Totals
+from riskmon.monitor.results.snapshot import Results
+
+
+@dataclass(frozen=True)
+class _Count:
+    """Each barrier's totals, counted once for all who ask within a minute."""
+
+    period: Period
+    minute: int
+    site: SiteReview = field(compare=False)
+
+    def __call__(self, _: Results) -> dict[str, Totals]:
+        self.site.count()  # the site's own, which are kept
+        return self.site.barriers
 
 
 def screen(view: View) -> list[Child]:
@@ -30,6 +47,7 @@ def screen(view: View) -> list[Child]:
 
 def _cards(view: View, period: Period) -> list[Child]:
     site = site_review((view.monitor, view.snapshot), period, view.now)
+    by_barrier = view.slowly(_Count(period, int(view.now // 60), site))
     review, barrier, sort = Review([site], period), view.query.get("id"), view.query.get("rows")
     if barrier and barrier not in site.counting.barriers:
         raise NotFoundError(f"This site has no barrier '{barrier}'.")
@@ -60,15 +78,15 @@ def _cards(view: View, period: Period) -> list[Child]:
         title,
         figures_card(review, EVERY_INDICATOR, rows_url=rows_url),
         quiet(f"Choose a figure to see its rows. {HOW_TO_READ}"),
-        card("By barrier", _barriers(view, site)),
+        card("By barrier", _barriers(view, by_barrier)),
         months_card(view, period, review.whole, OF_A_SITE),
     ]
 
 
-def _barriers(view: View, site: SiteReview) -> Child:
+def _barriers(view: View, by_barrier: dict[str, Totals]) -> Child:
     rows = pd.DataFrame(
         {"id": id_, "name": view.results.site.label(id_), **cells(totals, OF_A_BARRIER)}
-        for id_, totals in site.barriers.items()
+        for id_, totals in by_barrier.items()
     )
     name = Column("name", "Barrier", lambda row: link(row["name"], view.changed(id=row["id"])))
     return table(view, "barriers", rows, [name, *map(column, OF_A_BARRIER)], empty="The site file lists no barriers.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from riskmon.monitor.alerts.approved import approved_breaches
 from riskmon.monitor.alerts.rules import Alert, held_level, rank
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.decisions.edits import as_known
 from riskmon.monitor.decisions.forecast import Outlook, back_when_approved, forecast
 from riskmon.monitor.results.explanation import WHO_ACTS
@@ -184,7 +185,7 @@ class Survey:
             *best_action(self.results),
         ]
 
-    @cached_property
+    @lazy
     def present(self) -> str:
         return f"Operating risk is {self.results.standings[''].against(self.results.status)}."
 

@@ -1,10 +1,9 @@
 """Risk to people under one set of frequencies: each consequence's effects, weighted (I-Risk, eqs. 7 and 10)."""
 
-from functools import cached_property
-
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.consequences.effects import Effects
 from riskmon.monitor.consequences.grid import Contour, contour
 from riskmon.monitor.site.surroundings import Criterion, Surroundings
@@ -33,7 +32,7 @@ class Case:
         # Not a matrix product, whose threads stall when the processors are busy.
         return np.asarray(np.einsum("c,cne->ne", self.frequencies.astype(np.float32), self._effects.on_grid))
 
-    @cached_property
+    @lazy
     def contours(self) -> list[Contour]:
         """The contours of individual risk, the highest level first."""
         grid, effects = self.grid, self._effects

@@ -6,7 +6,6 @@ This is the slow part. It depends on no frequency, so it is worked out once and 
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
@@ -15,6 +14,7 @@ import numpy as np
 import scipy
 
 from riskmon.monitor.common.arrays import Array
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.consequences import polar
 from riskmon.monitor.consequences.crowd import Crowd
 from riskmon.monitor.consequences.footprint import FURTHEST
@@ -42,7 +42,7 @@ class Effects:
     on_grid: np.ndarray  # [consequence, north, east] the chance of death
     record: np.ndarray  # JSON text
 
-    @cached_property
+    @lazy
     def releases(self) -> list[list[dict[str, Any]]]:
         """For each release in order, each outcome's effect, weather, share, reach, most deaths and cautions."""
         return list(json.loads(str(self.record)))

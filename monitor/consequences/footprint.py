@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.site.releases import Effect
 
 NEGLIGIBLE = 1e-4  # a modelled chance of death below this counts as none
@@ -37,14 +37,14 @@ class Footprint:
             raise ArithmeticError("a footprint could not be worked out")
         return np.where(found < self.least, 0, found)
 
-    @cached_property
+    @lazy
     def _widest(self) -> Array:
         """At each radius of _SCANNED, the greatest of _ANGLES at which the footprint harms, or -1."""
         angles = _ANGLES[:1] if self.aim == "round" else _ANGLES
         harmed = self(np.outer(_SCANNED, np.cos(angles)), np.outer(_SCANNED, np.sin(angles))) > 0
         return np.asarray(np.where(harmed, angles, -1).max(axis=1))
 
-    @cached_property
+    @lazy
     def reach(self) -> float:
         """A radius in m outside which the chance of death is 0."""
         return float(_SCANNED[self._widest >= 0].max(initial=1)) * _MARGIN

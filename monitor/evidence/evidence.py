@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from riskmon.monitor.common.arrays import Flags, Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.approvals import Approval
 from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.evidence.cells import DAY, END, START, each_distinct
@@ -37,7 +37,7 @@ class Evidence:
     def structure(self) -> Structure:
         return self.site.structure
 
-    @cached_property
+    @lazy
     def part_of_subject(self) -> Ints:
         return np.array(self.matcher.part_of_subject, np.int64)
 

@@ -1,11 +1,12 @@
 """What had happened to each part by a given moment. Evidence dated later is left out."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.clocks import find_clocks
 from riskmon.monitor.evidence.counted import Counted
 from riskmon.monitor.evidence.covers import find_covers, in_pieces
@@ -45,7 +46,7 @@ class History(Counted):
         score[part], when[part] = self.scores.score[known], self.scores.day[known]
         return score, when
 
-    @cached_property
+    @lazy
     def changes(self) -> Array:
         """The instants at which an outage, its cover or an activity starts or ends."""
         return np.concatenate([*self.outage_pieces[1:3], self.activities.changes])

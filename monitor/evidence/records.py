@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from riskmon.monitor.common.arrays import Array, Flags, Ints, Texts
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.cells import among
 from riskmon.monitor.evidence.rows import Rejection
 
@@ -39,7 +39,7 @@ class Records:
             self._texts[column] = self.rows[column].to_numpy()
         return self._texts[column]
 
-    @cached_property
+    @lazy
     def usable(self) -> Flags:
         return np.asarray(self.causes == "")
 

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from riskmon.monitor.common.arrays import Array, Ints
+from riskmon.monitor.common.lazy import lazy
 
 # A slot holds one value: a constant, an input or the result of a step.
 Slot = int
@@ -62,7 +62,7 @@ class Circuit:
             results[:, scenario] = [values[slot] for slot in self.outputs.tolist()]
         return results
 
-    @cached_property
+    @lazy
     def _in_registers(self) -> tuple[NDArray[np.int32], Ints, int]:
         from riskmon.monitor.logic import kernel
 

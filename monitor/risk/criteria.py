@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +28,7 @@ class Criterion:
     baseline: float
     rules: Rules
 
-    @cached_property
+    @lazy
     def limits(self) -> Limits:
         """With no routine activity under way."""
         return {name: float(limit) for name, limit in self.limits_on(self.baseline).items()}

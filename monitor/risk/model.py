@@ -2,13 +2,13 @@
 
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Ints
 from riskmon.monitor.common.errors import InputError, Problem
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.logic.budget import TooLargeError
 from riskmon.monitor.logic.circuit import Circuit
@@ -93,19 +93,19 @@ class Model:
         if self._problems:
             raise InputError(*sorted(self._problems))
 
-    @cached_property
+    @lazy
     def study_pfd(self) -> Array:
         """Each part's p₀ at baseline. A gate's is that of all under it, with their common causes."""
         own = self.baseline_inputs[: len(self.structure.parts)]
         return np.where(self.structure.is_leaf, own, self.baseline_outputs[self.layout.parts])
 
-    @cached_property
+    @lazy
     def demand_rates(self) -> Array:
         """How often the study has each part called on, per year."""
         inputs = self.split(self.baseline_inputs[:, None])[:, 0]
         return demand_rates(self.site, self.logic, inputs, inputs[self.layout.threat_inputs])
 
-    @cached_property
+    @lazy
     def as_format_2(self) -> "Model":
         return self.with_format_2(credit=False)
 
@@ -132,7 +132,7 @@ class Model:
     def risk(self, inputs: Array) -> Array:
         return np.asarray(self.evaluate(inputs, self.layout.risk)[0])
 
-    @cached_property
+    @lazy
     def sequences(self) -> Circuit:
         """The same steps, giving for each of the logic's paths the probability that its barriers let it through."""
         return replace(self.circuit, outputs=self.layout.sequence_slots)

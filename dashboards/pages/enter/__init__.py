@@ -6,26 +6,15 @@ from dash import html
 
 from riskmon.dashboards.components.controls import menu
 from riskmon.dashboards.components.forms import draw_form
-from riskmon.dashboards.components.rehearsal import rehearse as rehearse
-from riskmon.dashboards.components.rehearsal import store_rehearsed as store_rehearsed
 from riskmon.dashboards.components.widgets import Child, card, quiet, switch
-from riskmon.dashboards.components.widgets import link as link
 from riskmon.dashboards.pages.enter import earlier
 from riskmon.dashboards.pages.enter.forms import ENTRIES, Entry
-from riskmon.dashboards.pages.enter.forms import Questions as Questions
 from riskmon.dashboards.pages.enter.saving import SAVE, preview_entry, questions_of, save_entry
 from riskmon.dashboards.shell.form import AUTHOR, Field, Form, Lines
-from riskmon.dashboards.shell.form import Preview as Preview
-from riskmon.dashboards.shell.form import Saved as Saved
-from riskmon.dashboards.shell.form import Submission as Submission
 from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.access.roles import CONTRIBUTOR
-from riskmon.monitor.common.errors import refusal as refusal
 from riskmon.monitor.evidence.kinds import KINDS
-from riskmon.monitor.results.explanation import weaknesses as weaknesses
-from riskmon.monitor.results.warnings import warnings_of as warnings_of
-from riskmon.monitor.service import intake as intake
 
 
 def screen(view: View) -> list[Child]:

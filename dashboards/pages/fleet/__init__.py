@@ -7,9 +7,11 @@ from riskmon.dashboards.components.widgets import Child, card, link
 from riskmon.dashboards.pages.fleet.barrier_types import by_type
 from riskmon.dashboards.pages.fleet.regions import by_region
 from riskmon.dashboards.pages.fleet.sites import by_site
+from riskmon.dashboards.pages.setup.steps import unfinished
 from riskmon.dashboards.shell.page import Page, each_minute
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.access.roles import ADMIN
+from riskmon.monitor.common import wording
 
 _GROUPINGS = {"": by_site, "region": by_region, "type": by_type}
 
@@ -19,7 +21,9 @@ def screen(view: View) -> list[Child]:
     adding = link("Add a site", "/add", "button") if fleet and fleet.home and view.may(ADMIN) else None
     if adding and not view.sites:
         needs = "riskmon makes one from your LOPA or HAZID worksheet, and the exports that you already have."
-        return [card("No site yet", html.P(needs), html.Div(adding, className="actions"))]
+        begun = wording.some([each.name for each in unfinished(view)], 3)
+        waiting = html.P([f"Not yet live: {begun}. ", link("Take up again", "/add")]) if begun else None
+        return [card("No site yet", html.P(needs), waiting, html.Div(adding, className="actions"))]
     if not view.sites:
         return [card("No site to show", html.P(f"{view.caller.name} has no role at any site here. Ask an admin."))]
     if (cards := _GROUPINGS.get(view.query.get("by", ""))) is None:

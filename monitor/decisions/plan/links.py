@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from riskmon.monitor.common.arrays import Ints
 
 
-def links(lists: Sequence[Sequence[int]], width: int) -> csr_array:
+def links(lists: Sequence[Sequence[int]], width: int) -> "scipy.sparse.csr_array":
     """Flags with a row for each list, set in the columns that it names."""
     columns: Ints = np.array([column for each in lists for column in each], np.int64)
     starts = np.cumsum([0, *map(len, lists)])
-    return csr_array((np.ones(len(columns), bool), columns, starts), shape=(len(lists), width))
+    return scipy.sparse.csr_array((np.ones(len(columns), bool), columns, starts), shape=(len(lists), width))

@@ -1,12 +1,12 @@
 """The coming weeks on one course of the forecast: their bars, their clashes, and the worst of any stretch of them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Ints
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.decisions.clashes import clashing
 from riskmon.monitor.decisions.edits import as_known
 from riskmon.monitor.decisions.forecast import COURSES, Outlook, if_on_time
@@ -75,7 +75,7 @@ class Schedule:
         standing, at = course.worst(start, end)
         return Worst(float(self.risks[within].max()), standing, max(at, start))
 
-    @cached_property
+    @lazy
     def clashes(self) -> list[Clash]:
         """The worst first."""
         bar_of = {spell: bar for bar in self.bars for spell in bar.spells}

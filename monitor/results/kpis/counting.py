@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from riskmon.monitor.common.arrays import Array, Flags, Ints
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.evidence.calendar import NEVER
 from riskmon.monitor.evidence.cells import each_distinct
 from riskmon.monitor.evidence.counted import dated, distinct
@@ -33,7 +33,7 @@ class Tests:
     failed: Flags  # as found, even if it was mended on the spot
     passed: Flags
 
-    @cached_property
+    @lazy
     def on_time(self) -> Flags:
         return self.done <= self.first_due
 
@@ -75,7 +75,7 @@ class Counting:
             for part in structure.within(structure.number[id_]).tolist():
                 self._owners[part].append(owner)
 
-    @cached_property
+    @lazy
     def _has_rows(self) -> Flags:
         """For each part, whether any row is about it or anything under it, even a cancelled one."""
         structure = self.results.model.structure
@@ -90,7 +90,7 @@ class Counting:
         number, owner = expand(numbers, self.evidence.part_of_subject[subjects], self._owners)
         return np.divmod(distinct(number * (self.whole + 1) + owner), self.whole + 1)
 
-    @cached_property
+    @lazy
     def tests(self) -> Tests:
         records, verdicts = self.evidence.records["inspections"], KINDS["inspections"].verdicts
         assert verdicts

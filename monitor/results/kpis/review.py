@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
+from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.results.kpis.counting import Counting, moment_of
 from riskmon.monitor.results.kpis.figures import RISK_USED, Indicator, trouble
 from riskmon.monitor.results.kpis.gaps import Gaps, gaps_of
@@ -44,11 +44,11 @@ class SiteReview:
         self._until = min(moment_of(snapshot), self.results.calendar.start_of(period.last.toordinal() + 1))
         self._key = period, tuple(bool(state.error) for state in snapshot.feeds)
 
-    @cached_property
+    @lazy
     def counting(self) -> Counting:
         return Counting(self.snapshot)
 
-    @cached_property
+    @lazy
     def whole(self) -> Series:
         return self.kept or self.count()
 
@@ -70,7 +70,7 @@ class SiteReview:
         [[totals, *months]] = self.counting.totals([self.period, *self.period.months], [owner])
         return Series(totals, months)
 
-    @cached_property
+    @lazy
     def barriers(self) -> dict[str, Totals]:
         """By id, those that most need a look first."""
         found = self.counting.totals([self.period], range(self.counting.whole))
@@ -80,7 +80,7 @@ class SiteReview:
     def barrier(self, id_: str) -> Series:
         return self._series(self.counting.barriers.index(id_))
 
-    @cached_property
+    @lazy
     def gaps(self) -> Gaps:
         found = gaps_of(self.snapshot, self.period, stored=self._stored)
         return {key: self.doubts + texts for key, texts in found.items()}
