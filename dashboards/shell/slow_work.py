@@ -16,7 +16,7 @@ _KEPT = 64
 
 _jobs: OrderedDict[tuple[Results, Hashable, Hashable], Future[Any]] = OrderedDict()
 _lock = threading.Lock()
-_CAN_WAIT = JobQueue("slow pages", at_once=2, most=8, patience=2)
+_CAN_WAIT = JobQueue("slow pages", at_once=1, most=6, patience=1.5)
 _CANNOT_WAIT = JobQueue("pages", at_once=64)
 
 
