@@ -277,10 +277,8 @@ def _allowances(results: Results) -> list[tuple[str, float, float]]:
     if not len(parts):
         return []
     put_back = circuit_inputs(model, restored(now.conditions), now.quality)[:, 0]
-    rows, without = budgeted(model), np.repeat(now.inputs[:, None], len(parts), axis=1)
-    for column, part in enumerate(parts.tolist()):
-        own_inputs = model.common_cause.rows_of(np.array([part]))
-        without[own_inputs, column] = put_back[own_inputs]
+    without = now.inputs_with([(model.common_cause.rows_of(np.array([part])), put_back) for part in parts])
+    rows = budgeted(model)
     found = []
     for part, outputs in zip(parts.tolist(), model.evaluate(without, rows).T, strict=True):
         own = impaired & (owners == part)

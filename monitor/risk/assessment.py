@@ -14,7 +14,13 @@ from riskmon.monitor.evidence.history import History
 from riskmon.monitor.management.trajectory import Checkpoint
 from riskmon.monitor.risk.criteria import Criterion, Standing, standing_of
 from riskmon.monitor.risk.formulas import effectiveness_of
-from riskmon.monitor.risk.inputs import circuit_inputs, routine_outputs
+from riskmon.monitor.risk.inputs import (
+    apply_measures_to_gates,
+    before_measures_on_gates,
+    circuit_inputs,
+    covered_gates,
+    routine_outputs,
+)
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.risk.timeline import Past, Series, Timeline
 
@@ -94,15 +100,29 @@ class Assessment:
         split = self.model.split(inputs[:, None])
         return split[:, 0], self.model.circuit.gradient(split, self.model.layout.risk[0])[1][:, 0]
 
+    def inputs_with(self, scenarios: Sequence[tuple[Ints, Array]]) -> Array:
+        """Inputs [input, scenario]. Each is a choice of inputs, and a whole vector from which those take their values.
+
+        A gate that is out under a measure follows what is under it, unless it is one of the choice.
+        """
+        model, out, inputs = self.model, self.conditions.out, self.inputs[:, None]
+        if len(covered := covered_gates(model, out)):
+            inputs = circuit_inputs(model, before_measures_on_gates(model, self.conditions), self.quality)
+        inputs = np.repeat(inputs, len(scenarios), axis=1)
+        for column, (rows, values) in enumerate(scenarios):
+            inputs[rows, column] = values[rows]
+        if len(covered):
+            out = np.repeat(out, len(scenarios), axis=1)
+            out[covered] *= np.array([~np.isin(covered, rows) for rows, _ in scenarios]).T
+            apply_measures_to_gates(model, inputs, out)
+        return inputs
+
     def risk_with(self, scenarios: Sequence[tuple[Ints, Array]]) -> Array:
-        """The risk in each scenario: a choice of inputs, and a whole vector from which those take their values."""
+        """The risk in each scenario, as `inputs_with` takes them."""
         risk = np.empty(len(scenarios))
         for start in range(0, len(scenarios), _SCENARIOS_AT_ONCE):
-            block = scenarios[start : start + _SCENARIOS_AT_ONCE]
-            inputs = np.repeat(self.inputs[:, None], len(block), axis=1)
-            for column, (rows, values) in enumerate(block):
-                inputs[rows, column] = values[rows]
-            risk[start : start + len(block)] = self.model.risk(inputs)
+            block = slice(start, start + _SCENARIOS_AT_ONCE)
+            risk[block] = self.model.risk(self.inputs_with(scenarios[block]))
         return self._without_noise(risk)
 
     def risk_under(self, quality: Array) -> Array:

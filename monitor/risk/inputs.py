@@ -54,7 +54,7 @@ def inputs_by_moment(model: Model, daily: Daily, conditions: Conditions, days: D
     _apply_outages(model, inputs, conditions)
     unseen = {part: count[days] for part, count in daily.unseen.items()}
     _apply_populations(model, inputs, _item_pfds(daily, days, boosts), conditions, unseen)
-    _apply_measures_to_gates(model, inputs, conditions)
+    apply_measures_to_gates(model, inputs, conditions.out)
     return inputs
 
 
@@ -178,11 +178,21 @@ def _apply_populations(
             inputs[common.share_out[member]] = np.where(conditions.out[part] > 0, inputs[part], of_items)
 
 
-def _apply_measures_to_gates(model: Model, inputs: Array, conditions: Conditions) -> None:
+def covered_gates(model: Model, out: Array) -> Ints:
+    """The gates that are out under a measure at any of some moments."""
+    gates = np.flatnonzero(~model.structure.is_leaf)
+    return gates[((out[gates] > 0) & (out[gates] < 1)).any(axis=1)]
+
+
+def before_measures_on_gates(model: Model, conditions: Conditions) -> Conditions:
+    """With such gates in service: for inputs that are to be changed before `apply_measures_to_gates`."""
+    out, is_gate = conditions.out, ~model.structure.is_leaf[:, None]
+    return replace(conditions, out=np.where(is_gate & (out < 1), 0, out))
+
+
+def apply_measures_to_gates(model: Model, inputs: Array, out: Array) -> None:
     """A gate that is out under a measure fails by itself just often enough to give the whole its compensated p."""
-    structure, out = model.structure, conditions.out
-    gates = np.flatnonzero(~structure.is_leaf)
-    covered = {*gates[((out[gates] > 0) & (out[gates] < 1)).any(axis=1)].tolist()}
+    structure, covered = model.structure, {*covered_gates(model, out).tolist()}
     for gate in filter(covered.__contains__, structure.bottom_up if covered else ()):
         floor = np.broadcast_to(out[gate], inputs.shape[1])
         columns = np.flatnonzero((floor > 0) & (floor < 1))

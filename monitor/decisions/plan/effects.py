@@ -20,7 +20,7 @@ from riskmon.monitor.evidence.conditions import Conditions, Items, own_audits, u
 from riskmon.monitor.evidence.walls import wall_gaps
 from riskmon.monitor.risk.assessment import Assessment
 from riskmon.monitor.risk.criteria import Criterion
-from riskmon.monitor.risk.inputs import circuit_inputs
+from riskmon.monitor.risk.inputs import apply_measures_to_gates, before_measures_on_gates, circuit_inputs, covered_gates
 from riskmon.monitor.risk.rankings import one_step_better
 
 _CELLS_AT_ONCE = 1_000_000
@@ -83,11 +83,16 @@ class Effects:
         keys = np.packbits(sets[~self.improving], axis=0).T
         first, same = np.unique([seen.setdefault(key.tobytes(), n) for n, key in enumerate(keys)], return_inverse=True)
         conditions = self._conditions(sets[:, first])
-        shared = circuit_inputs(self.model, conditions, self.quality.after(sets[:, first]))
+        is_covered = len(covered_gates(self.model, conditions.out)) > 0
+        bare = before_measures_on_gates(self.model, conditions) if is_covered else conditions
+        shared = circuit_inputs(self.model, bare, self.quality.after(sets[:, first]))
         inputs = np.take(shared, same, axis=1)
         if sets[self.improving].any():
-            better = one_step_better(self.model, shared, conditions)
+            better = one_step_better(self.model, shared, bare)
             np.copyto(inputs, np.take(better, same, axis=1), where=self._stepped @ sets)
+        if is_covered:  # a gate under a measure follows the events under it, which a step may have improved
+            out = np.broadcast_to(conditions.out, (len(conditions.out), len(first)))
+            apply_measures_to_gates(self.model, inputs, out[:, same])
         return inputs
 
     def reach(self) -> Flags:

@@ -18,6 +18,7 @@ from tests.reference import brute_force
 from tests.reference.random_site import interesting_dates, random_site, write_site
 
 SEEDS = range(int(os.environ.get("RISKMON_SEEDS", 16)))
+COVERED_GATE = 162  # a site where a barrier shares its events with a gate that is out under a measure
 SHARED_SITES = ["plain", "managed", "trees", "common-cause", "format-2", "buncefield"]
 
 
@@ -61,7 +62,9 @@ def test_brute_force_gives_a_shared_sites_expected_figures(cases, name):
         assert not list(differences(found, expected, found["operating_risk"])), day
 
 
-@pytest.mark.parametrize(("format_", "seed"), [*product([1], SEEDS), *product([2], SEEDS[::3])])
+@pytest.mark.parametrize(
+    ("format_", "seed"), [*product([1], SEEDS), *product([2], sorted({*SEEDS[::3], COVERED_GATE}))]
+)
 def test_a_random_site_and_its_trend_agree_with_brute_force(tmp_path, monkeypatch, format_, seed):
     monkeypatch.setattr(timeline, "_CELLS_AT_ONCE", 1)  # many blocks, even for a small site
     monkeypatch.setattr(assessment, "_SCENARIOS_AT_ONCE", 2)

@@ -232,3 +232,23 @@ def test_the_handover_protects_the_measure_of_a_barrier_that_is_out_already(site
     now = at(site, "03-05 12:00")
     [relief] = handover(now, now.moment)["do_not_touch"]
     assert relief["reason"].startswith("It is out already. Without its measure, Operator posted, risk would be 100×")
+
+
+def test_improving_an_event_also_helps_a_covered_gate_that_shares_it(site):
+    """The sensor's p is 1 / (1 + 9 e), and under its measure `relief` has twice that. Each guards one threat."""
+    measures = {"watch": {"name": "Operator posted", "rrf": 10}}
+    barriers = {"relief": {"gate": "one", "measures": measures}, "permit": {"gate": "other", "cost": 100}}
+    site.bowtie["threats"] = {f"to-{id_}": {"frequency": "1 /y", "barriers": [id_]} for id_ in barriers}
+    gates = {"one": {"or": ["sensor", "never"]}, "other": {"or": ["sensor", "never"]}}
+    site.save(
+        barriers=barriers,
+        gates=gates,
+        events={"sensor": {"probability": 0.1}, "never": {"probability": 0}},
+        activities={},
+    )
+    site.export("audits", "A1,2025-03-01,50,sensor")
+    site.export("impairments", "B1,relief,2025-03-01 09:00,,watch,Manager,2025-03-04")
+    results = at(site, "03-02 12:00")
+    assert results.risk == approx(300 / 5.5)
+    assert results.barriers.loc["permit", "risk_after_step"] == approx(300 / 6.4)
+    assert plan(results, 100).after == approx(300 / 6.4)
