@@ -109,6 +109,10 @@ class Gate:
             return sessions.of_session(connection, request.cookies.get(COOKIE, ""), self.clock()) or NOBODY
 
 
+def not_yet(error: Exception) -> Any:
+    return _refusal(exceptions.ServiceUnavailable(str(error), retry_after=10))
+
+
 def _refusal(error: exceptions.HTTPException) -> Any:
     """The answer to a refused request: a page for a person, and JSON for a program."""
     return as_json(error) if flask.request.path.startswith(_FOR_PROGRAMS) else error.get_response()

@@ -1,6 +1,5 @@
 """What a request to the API asks about."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +10,8 @@ from werkzeug import exceptions
 from riskmon.dashboards.components.freshness import not_updated
 from riskmon.monitor.decisions.moments import snapshot_at
 from riskmon.monitor.results.snapshot import Snapshot
+from riskmon.monitor.service.catching_up import caught_up, wait_for
 from riskmon.monitor.service.cycle import SiteMonitor
-from riskmon.monitor.service.fleet import caught_up
 from riskmon.monitor.site import units
 from riskmon.monitor.store.database import Store
 
@@ -35,9 +34,7 @@ class Sites:
 
     def all(self) -> list[tuple[SiteMonitor, Snapshot | None]]:
         """After a restart, it first waits a while for the server to catch up."""
-        deadline = time.monotonic() + _CATCHING_UP_SECONDS
-        while any(each.last_known for each in self.monitors) and time.monotonic() < deadline:
-            time.sleep(0.1)
+        wait_for(list(self.monitors), _CATCHING_UP_SECONDS)
         return [(each, each.snapshot) for each in self.monitors]
 
     def asked(self, site_id: str, moment_key: str, *other_keys: str) -> Snapshot:

@@ -7,7 +7,7 @@ import flask
 
 from riskmon.dashboards.api.asking import Sites, only, whole_number
 from riskmon.dashboards.components.fleet import Chosen, choose
-from riskmon.dashboards.components.freshness import CATCHING_UP, warnings, why_not_monitored
+from riskmon.dashboards.components.freshness import warnings, why_not_monitored
 from riskmon.dashboards.report.indicators import report_file, report_name
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.fleet.barrier_types import BarrierType, barrier_types
@@ -18,6 +18,7 @@ from riskmon.monitor.results.kpis.review import Review
 from riskmon.monitor.results.record import Comparison
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.summary import warning_keys
+from riskmon.monitor.service.catching_up import CATCHING_UP
 from riskmon.monitor.store.latest import LastKnown
 
 _KPI_KEYS = ("from", "to", "month", "site", "region")

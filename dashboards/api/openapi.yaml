@@ -395,7 +395,7 @@ components:
     Error:
       description: >-
         400, a wrong request. 401, no current token or session. 403, too low a role. 404, no such site, or no role at
-        it. 503, the database has failed
+        it. 503, the database has failed, or the site has not yet caught up after a restart
       content: {application/json: {schema: {type: object, required: [error], properties: {error: &text {type: string}}}}}
   schemas:
     Moment: {type: string, description: "The end of a local day, as 2025-06-30, or a local time, as 2025-06-30 22:00"}

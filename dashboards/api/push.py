@@ -16,8 +16,8 @@ from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.rows import PUSH
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.service import intake
+from riskmon.monitor.service.catching_up import caught_up
 from riskmon.monitor.service.cycle import SiteMonitor
-from riskmon.monitor.service.fleet import caught_up
 from riskmon.monitor.store.database import StoreError
 
 _TYPES = ("application/json", "application/x-ndjson", "text/csv")

@@ -17,6 +17,7 @@ from riskmon.monitor.results.fleet.standing import grouped, named, region_name, 
 from riskmon.monitor.results.kpis.periods import Period
 from riskmon.monitor.results.kpis.review import Review, SiteReview
 from riskmon.monitor.results.snapshot import Snapshot
+from riskmon.monitor.service.catching_up import CatchingUpError
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.store.latest import LastKnown
 
@@ -80,9 +81,12 @@ def _region(state: Snapshot | LastKnown) -> str:
 
 def chosen_in(view: View) -> Chosen:
     try:
-        return choose(view.sites, view.query.get("region", ""))
+        chosen = choose(view.sites, view.query.get("region", ""))
     except InputError as error:
         raise NotFoundError(sentence(str(error))) from None
+    if chosen.behind and view.deadline is None:  # a download, which would leave them out with no word
+        raise CatchingUpError("riskmon has just started, and has not yet caught up with every site. Try again soon.")
+    return chosen
 
 
 def fleet_url(path: str = "/", **query: str) -> str:

@@ -8,9 +8,8 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.results.site_warning import SiteWarning
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.results.warnings import serious_warnings, status_warnings
+from riskmon.monitor.service.catching_up import CATCHING_UP
 from riskmon.monitor.service.cycle import SiteMonitor
-
-CATCHING_UP = "riskmon has just started, and has not yet caught up with this site."
 
 _UNCHECKED_AFTER = 300
 
@@ -29,6 +28,8 @@ def warnings(monitor: SiteMonitor, snapshot: Snapshot, now: float) -> list[SiteW
 
 
 def not_updated(monitor: SiteMonitor, snapshot: Snapshot, now: float) -> list[SiteWarning]:
+    if monitor.failure == CATCHING_UP:  # as its leader says
+        return [SiteWarning(CATCHING_UP)]
     if monitor.failure:
         return [SiteWarning("riskmon could not finish its last update.", monitor.failure)]
     if now - snapshot.moment > _UNCHECKED_AFTER:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from dash import html
 
-from riskmon.dashboards.components.freshness import CATCHING_UP, ago
+from riskmon.dashboards.components.freshness import ago
 from riskmon.dashboards.components.widgets import Child, badge, card, link, plain_table, quiet, sentence, working
 from riskmon.dashboards.shell.view import site_url
 from riskmon.monitor.common import wording
+from riskmon.monitor.service.catching_up import CATCHING_UP
 from riskmon.monitor.store.latest import LastKnown
 
 _MOST_LISTED = 25
@@ -15,7 +16,7 @@ _MOST_LISTED = 25
 
 def stored_site(stored: LastKnown, now: float) -> list[Child]:
     """Stands for any screen of the site."""
-    lead = f"{stored.name} was last checked {ago(stored.checked_at, now)}."
+    lead = f"{stored.name} was last checked {_age(stored, now)}."
     then = ["It was then ", _status(stored), f", at {_multiple(stored)} its baseline. ", _doubt(stored)]
     words = [html.H1([badge("warning", "Not current"), " ", lead]), html.P(then), html.P("Risk may be higher now.")]
     return [html.Section(words, className="card", id="stored"), working(CATCHING_UP)]
@@ -28,7 +29,7 @@ def stored_sites(sites: Sequence[LastKnown], now: float) -> Child:
     rows = [
         [link(each.name, site_url(each.site_id)), [_status(each), html.Small(_doubt(each))], _multiple(each), checked]
         for each in sites[:_MOST_LISTED]
-        if (checked := sentence(ago(each.checked_at, now)))
+        if (checked := sentence(_age(each, now)))
     ]
     more = len(sites) - len(rows)
     return card(
@@ -38,6 +39,10 @@ def stored_sites(sites: Sequence[LastKnown], now: float) -> Child:
         quiet(f"{more:,} more were no worse.") if more else None,
         id_="stored",
     )
+
+
+def _age(stored: LastKnown, now: float) -> str:
+    return ago(stored.checked_at, now).replace("just now", "just before the restart")
 
 
 def _status(stored: LastKnown) -> Child:

@@ -11,7 +11,7 @@ from typing import Any
 import flask
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
-from riskmon.dashboards.access.gate import Gate, caller, visible
+from riskmon.dashboards.access.gate import Gate, caller, not_yet, visible
 from riskmon.dashboards.access.headers import confine
 from riskmon.dashboards.access.provider import add_provider
 from riskmon.dashboards.access.settings import Access
@@ -29,6 +29,7 @@ from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.slow_work import NotReadyError
 from riskmon.dashboards.shell.submitting import add_submitting
 from riskmon.dashboards.shell.view import NotFoundError, View
+from riskmon.monitor.service.catching_up import CatchingUpError
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.service.fleet import Fleet
 from riskmon.monitor.store.database import StoreError
@@ -71,6 +72,7 @@ def create_app(
     gate, monitors = Gate(store, access or Access(), clock), visible(every_monitor)
     context = AppContext(caller, clock, store, fleet)
     server.before_request(gate.admit)
+    server.register_error_handler(CatchingUpError, not_yet)
     pages = sign_in_pages(gate)
     if gate.access.provider:
         add_provider(server, pages, gate, gate.access.provider)

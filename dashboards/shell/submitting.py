@@ -146,10 +146,8 @@ def add_submitting(app: Dash, monitors: Sequence[SiteMonitor], context: AppConte
         if (form := forms.get(control.get("submit") or control["upload"])) is None:
             log.error("A form was sent that no page lists in its `forms`.", extra={"event": "form_failed"})
             flask.abort(400)
-        subject, view = (
-            str(control["subject"]),
-            View(monitors, values[-2] + (values[-1] or ""), context.clock(), context),
-        )
+        subject = str(control["subject"])
+        view = View(monitors, values[-2] + (values[-1] or ""), context.clock(), context)
         typed = {
             each["id"]["field"]: each.get("value") or ""
             for each in ctx.states_list[0]

@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
 from typing import Concatenate, ParamSpec, TypeVar
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
@@ -14,15 +13,13 @@ import sqlalchemy as sa
 
 from riskmon.dashboards.shell.context import AppContext, Draft
 from riskmon.dashboards.shell.slow_work import NotReadyError, result_of
-from riskmon.monitor.common.jobs import JobQueue
 from riskmon.monitor.results.snapshot import Results, Snapshot
+from riskmon.monitor.service.catching_up import caught_up, hurry
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.store.latest import LastKnown
 
 T = TypeVar("T")
 P = ParamSpec("P")
-
-_ASKED_FOR = JobQueue("sites asked for", at_once=2, most=32, patience=3)
 
 
 class NotFoundError(Exception):
@@ -68,14 +65,14 @@ class View:
             self.stored = None
 
     def _catch_up(self) -> LastKnown | None:
-        """The site's stored results, if it has no others yet. A form or a download waits for its first cycle."""
+        """The site's stored results, if it has no others yet. A form or a download waits, as `caught_up` does."""
         monitor = next((each for each in self.monitors if each.site_id == self.site_id), None) if self.site_id else None
         if not (monitor and (stored := monitor.last_known)):
             return None
-        _ASKED_FOR.add(monitor, partial(monitor.first_cycle, self.context.clock))
         if self.deadline is None:
-            monitor.first_cycle(self.context.clock)
+            caught_up([monitor], stored.site_id, self.context.clock)
             return None
+        hurry(monitor, self.context.clock)
         self.unfinished = True
         return stored
 

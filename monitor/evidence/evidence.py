@@ -41,6 +41,11 @@ class Evidence:
     def part_of_subject(self) -> Ints:
         return np.array(self.matcher.part_of_subject, np.int64)
 
+    @property
+    def item_count(self) -> int:
+        """How many tagged items rows are about. Each can need a row of its own in any scenario."""
+        return len(self.part_of_subject) - len(self.structure.parts)
+
     def for_site(self, site: Site) -> "Evidence":
         """The same records for a copy of the site that differs only in its format."""
         other = copy(self)

@@ -180,8 +180,7 @@ class Timeline:
     @property
     def _block_width(self) -> int:
         """Moments at a time. Each can bring another item of a population into its block, so their count bounds it."""
-        items = len(self.history.evidence.part_of_subject) - len(self.model.structure.parts)
-        by_items = max(_FEWEST_MOMENTS, 2 * _CELLS_AT_ONCE // (items + 1))
+        by_items = max(_FEWEST_MOMENTS, 2 * _CELLS_AT_ONCE // (self.history.evidence.item_count + 1))
         return min(max(64, _CELLS_AT_ONCE // self.model.circuit.input_count), by_items)
 
     def present(self) -> tuple[Conditions, Array]:

@@ -78,7 +78,8 @@ def band(timeline: Timeline, series: Series, draws: int = DRAWS) -> pd.DataFrame
     On a large site they are drawn for evenly spaced days, and their ratio to the point value is interpolated between.
     """
     model = timeline.model
-    cells = draws * (model.circuit.input_count + len(model.circuit.steps) // _STEPS_WORTH_A_CELL)
+    rows = model.circuit.input_count + timeline.history.evidence.item_count
+    cells = draws * (rows + len(model.circuit.steps) // _STEPS_WORTH_A_CELL)
     days = series.distinct_days
     chosen = np.unique(
         np.linspace(len(days) - 1, 0, min(len(days), max(_FEWEST_DAYS, _CELLS_IN_ALL // cells))).astype(int)

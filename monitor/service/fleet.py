@@ -7,8 +7,7 @@ from pathlib import Path
 
 from riskmon.monitor.editing.confinement import Allowed
 from riskmon.monitor.ingest.folder import SITE_FILE
-from riskmon.monitor.results.snapshot import Snapshot
-from riskmon.monitor.service.cycle import Clock, SiteMonitor
+from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.service.site_file import Ids
 from riskmon.monitor.service.workers import HERE, Workers
 from riskmon.monitor.store.database import Store
@@ -57,13 +56,3 @@ class Fleet:
         with suppress(OSError):  # a share that is away is tried again at the next glance
             for file in sorted(self.home.glob(f"[!.]*/{SITE_FILE}")) if self.home else ():
                 self.watch(file.parent)
-
-
-def caught_up(monitors: Iterable[SiteMonitor], site_id: str, clock: Clock) -> tuple[SiteMonitor, Snapshot] | None:
-    """A site with its results. If it has only stored ones so far, it has its first cycle now."""
-    for monitor in monitors:
-        if monitor.site_id == site_id and not monitor.snapshot:
-            monitor.first_cycle(clock)
-        if (snapshot := monitor.snapshot) and snapshot.results.site.id == site_id:
-            return monitor, snapshot
-    return None

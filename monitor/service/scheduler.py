@@ -20,6 +20,7 @@ from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
 from riskmon.monitor.common.jobs import JobQueue
+from riskmon.monitor.service.catching_up import CATCHING_UP
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.store.database import StoreError
@@ -117,8 +118,9 @@ class Scheduler:
             self._store_failure = ""
             self._give_up(news)
             for monitor in self._watches:
-                if not monitor.last_known:
-                    self._glances.add(monitor, partial(self._glance, monitor, news.get(monitor.site_file.site_id)))
+                own = news.get(monitor.site_file.site_id)
+                if not monitor.last_known or (own and own.mine):
+                    self._glances.add(monitor, partial(self._glance, monitor, own))
             self._glanced_at = time.monotonic()
 
     def _give_up(self, news: dict[str, News]) -> None:
@@ -129,9 +131,10 @@ class Scheduler:
                 self._leases.release(spare)
 
     def _glance(self, monitor: SiteMonitor, news: News | None) -> None:
-        if news and news.mine and (news.failure, news.site_file_errors) != (monitor.failure, monitor.site_file_errors):
+        failure = CATCHING_UP if monitor.last_known else monitor.failure  # for the instances that follow this one
+        if news and news.mine and (news.failure, news.site_file_errors) != (failure, monitor.site_file_errors):
             with suppress(StoreError):
-                self._leases.tell(monitor.site_file.site_id, monitor.failure, monitor.site_file_errors)
+                self._leases.tell(monitor.site_file.site_id, failure, monitor.site_file_errors)
         if monitor.busy:  # it can be at every glance, where a feed's interval keeps step with them
             monitor.hear(news)
         elif monitor.glance(time.time(), news) or self._owed[monitor] or self._outgrown(monitor):

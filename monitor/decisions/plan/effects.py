@@ -73,7 +73,8 @@ class Effects:
 
     def risk(self, sets: Flags, criterion: Criterion | None = None) -> Array:
         """The operating risk that each set leaves, or the figure of another criterion."""
-        of, width = criterion or self.model.operating_risk, max(64, _CELLS_AT_ONCE // len(self.now.inputs))
+        rows = len(self.now.inputs) + sum(len(each.out) for each in self.now.conditions.items.values())
+        of, width = criterion or self.model.operating_risk, max(64, _CELLS_AT_ONCE // rows)
         blocks = (self.inputs(sets[:, k : k + width]) for k in range(0, sets.shape[1], width))
         return np.concatenate([np.zeros(0), *(of.weights @ self.model.evaluate(each, of.rows) for each in blocks)])
 

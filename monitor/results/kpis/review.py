@@ -130,5 +130,5 @@ class Review:
         where = f"{len(lacking):,} of {wording.count(len(self.sites), 'site')}"
         reason = " ".join(lacking[0]) if len(set(lacking)) == 1 else "Evidence is missing or in doubt."
         found = [f"At {where}: {reason}"] * bool(lacking)
-        unwatched = f"{wording.count(self.left_out, 'site is', 'sites are')} not monitored, and left out."
+        unwatched = f"{wording.count(self.left_out, 'site is', 'sites are')} left out, for want of a present figure."
         return found + [unwatched] * bool(self.left_out)
