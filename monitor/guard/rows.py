@@ -223,7 +223,8 @@ def _restatement(state: FeedState, earlier: Row | None, later: Row | None, now: 
 
 
 def _records(rows: pd.DataFrame) -> list[Row]:
-    return [{str(name): cell for name, cell in row.items()} for row in rows.to_dict("records")]
+    """As `to_dict("records")`, which takes a millisecond even for no rows."""
+    return [dict(zip(map(str, rows.columns), row, strict=True)) for row in rows.to_numpy(object).tolist()]
 
 
 def _table(kind: Kind, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
