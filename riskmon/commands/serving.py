@@ -38,7 +38,6 @@ log = logging.getLogger("riskmon")
 
 _THREADS = 24  # most of which only wait for slow work
 _MOST_CONNECTIONS = 400  # a browser keeps up to six open
-_TURN_SECONDS = 0.001  # a page waits this long for a busy thread, after each query and each write to its socket
 _MOST_BYTES = 100 << 20  # well past the limit for a push or an upload, so that those give their own messages
 
 
@@ -81,7 +80,7 @@ def serve(
         for warning in access.warnings:
             log.warning("%s", warning)
         url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-        _keep_pages_quick()
+        gc.freeze()  # so that no search for garbage goes through all the imported code again, while pages wait
         scheduler.start()
         stack.callback(lambda: finish([monitor.sender for monitor in monitors]))
         stack.callback(scheduler.stop)
@@ -106,12 +105,6 @@ def demo(port: int) -> int:
         print("Edit a feed there, and the dashboard follows within seconds.", flush=True)
         db = str(folder / "riskmon.db")
         return serve(sites, db, "127.0.0.1", port, home=folder, open_browser=_has_desktop(), seed=seed)
-
-
-def _keep_pages_quick() -> None:
-    """Pages and cycles take turns at one interpreter."""
-    gc.freeze()  # so that no search for garbage goes through all the imported code again
-    sys.setswitchinterval(_TURN_SECONDS)
 
 
 def _make_home(home: Path) -> None:

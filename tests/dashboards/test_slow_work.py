@@ -8,6 +8,7 @@ from riskmon.dashboards.pages.plan import choices
 from riskmon.dashboards.shell import slow_work
 from riskmon.site import read_known
 from tests.company import Company, callbacks, fire
+from tests.instances import wait_until
 
 
 def test_work_is_done_once_for_all_who_ask_and_goes_when_its_site_has_new_results(plant):
@@ -27,6 +28,23 @@ def test_work_is_done_once_for_all_who_ask_and_goes_when_its_site_has_new_result
     old, results = weakref.ref(results), known.snapshot("2025-01-03").results
     slow_work.result_of(work, results, (1,), None)
     assert old() not in [key[0] for key in slow_work._jobs]
+
+
+def test_work_that_still_waits_is_not_done_for_results_that_have_been_replaced(plant):
+    known, go, done = read_known(plant.folder), threading.Event(), []
+
+    def work(results):
+        done.append(go.wait(30) and results.day.day)
+        return results.day.day
+
+    running, replaced, latest = (known.snapshot(f"2025-01-0{day}").results for day in (2, 3, 4))
+    for results in (running, replaced, latest):
+        with pytest.raises(slow_work.NotReadyError):
+            slow_work.result_of(work, results, (), 0)
+        wait_until(lambda: slow_work._CAN_WAIT.age(("plant", work, ())) is not None)
+    go.set()
+    assert (slow_work.result_of(work, latest, (), None), done) == (4, [2, 4])
+    assert slow_work.result_of(work, replaced, (), None) == 3  # a download of them is still whole
 
 
 def test_a_slow_page_says_that_it_is_working_asks_again_soon_and_then_fills_in(store, tmp_path, monkeypatch):
