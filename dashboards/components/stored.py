@@ -26,11 +26,7 @@ def stored_sites(sites: Sequence[LastKnown], now: float) -> Child:
     """The worst of some sites, which are given with the worst first."""
     if not sites:
         return None
-    rows = [
-        [link(each.name, site_url(each.site_id)), [_status(each), html.Small(_doubt(each))], _multiple(each), checked]
-        for each in sites[:_MOST_LISTED]
-        if (checked := sentence(_age(each, now)))
-    ]
+    rows = [_row(each, now) for each in sites[:_MOST_LISTED]]
     more = len(sites) - len(rows)
     return card(
         [badge("warning", "Not current"), f" {wording.count(len(sites), 'site')}"],
@@ -39,6 +35,11 @@ def stored_sites(sites: Sequence[LastKnown], now: float) -> Child:
         quiet(f"{more:,} more were no worse.") if more else None,
         id_="stored",
     )
+
+
+def _row(stored: LastKnown, now: float) -> list[Child]:
+    name, was = link(stored.name, site_url(stored.site_id)), [_status(stored), html.Small(_doubt(stored))]
+    return [name, was, _multiple(stored), sentence(_age(stored, now))]
 
 
 def _age(stored: LastKnown, now: float) -> str:

@@ -22,11 +22,12 @@ from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.ingest.folder import SITE_FILE
 from riskmon.monitor.results.snapshot import Snapshot
 from riskmon.monitor.service.cycle import SiteMonitor, monitors_for
+from riskmon.monitor.service.site_file import file_mark
 from riskmon.monitor.site.feeds import Feed
 from riskmon.monitor.site.schema import Site
 from riskmon.monitor.store.database import Store, StoreError
 from riskmon.monitor.store.engines import address_of
-from riskmon.monitor.store.leases import Leases, is_alive
+from riskmon.monitor.store.leases import Leases, living_instances
 
 T = TypeVar("T")
 
@@ -94,7 +95,7 @@ def cycle_on_worker(errand: Errand, describe: Callable[[Snapshot], T], level: in
             return "an SQLite store cannot be shared between machines"
         store = _store(db, errand.instance)
         with store.reading() as connection:
-            is_same = is_alive(connection, errand.instance)
+            is_same = errand.instance in living_instances(connection)
     except (InputError, StoreError, ValueError):
         return f"it cannot open the store. Set {_STORE_VARIABLE} for it"
     with closing(store):
@@ -148,12 +149,10 @@ def _store(db: str, _instance: str) -> Store:
 
 
 def _mark(folder: Path) -> object:
-    """The same for one file over a network share, and different for any copy of it."""
     try:
-        found = (folder / SITE_FILE).stat()
+        return file_mark((folder / SITE_FILE).stat())
     except OSError:
         return None
-    return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
 
 def _process() -> tuple[str, int]:

@@ -57,12 +57,14 @@ class Scheduler:
         self._glanced_at, self._store_failure = time.monotonic(), ""
 
     def start(self) -> None:
-        behind = [(each.last_known.gravity, place) for place, each in enumerate(self._watches) if each.last_known]
-        for _, place in sorted(behind):  # in a queue of their own, so that no site that is running waits for them
-            self._starts.add(self._watches[place], partial(self._start, self._watches[place]))
+        behind = {}
         for place, monitor in enumerate(self._watches):
-            if not monitor.last_known:
+            if stored := monitor.last_known:
+                behind[monitor] = stored.gravity
+            else:
                 self._plan(monitor, head_start=place / len(self._watches))
+        for monitor in sorted(behind, key=behind.__getitem__):  # in a queue of their own, so no running site waits
+            self._starts.add(monitor, partial(self._start, monitor))
         self._glanced_at = time.monotonic()
         self._jobs.add_job(self._glance_at_all, IntervalTrigger(seconds=GLANCE_SECONDS, timezone=UTC), executor="news")
         self._jobs.start()

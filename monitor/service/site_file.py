@@ -1,6 +1,7 @@
 """Which model a site runs on: that of its site file, the last good one, or the one that its leader has stored."""
 
 import logging
+import os
 import threading
 import time
 from contextlib import suppress
@@ -136,7 +137,12 @@ class SiteFile:
             return None
         if any(abs(time.time() - max(each.st_mtime, each.st_ctime)) < _COARSEST_CLOCK_SECONDS for each in found):
             return None
-        return [(each.st_ino, each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in found]
+        return list(map(file_mark, found))
+
+
+def file_mark(found: os.stat_result) -> object:
+    """The same for an unchanged file, even over a network share, and different for any copy of it."""
+    return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
 
 def _compile(file: str, files: SiteFiles) -> Model | InputError:

@@ -20,7 +20,6 @@ class LastKnown:
     site_id: str
     name: str
     region: str | None
-    timezone: str
     checked_at: float
     status: str
     worst_status: str

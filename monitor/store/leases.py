@@ -81,7 +81,7 @@ class Leases:
         """Take a site unless another living instance has it. The transaction must have the site as its scope."""
         self._refuse_a_later_store(connection)
         holder = connection.scalar(_HOLDER, {"site": site_id})
-        if holder in self._living(connection) - {self.instance}:
+        if holder in living_instances(connection) - {self.instance}:
             return False
         if holder != self.instance:
             connection.execute(sa.delete(leases).where(leases.c.site_id == site_id))
@@ -110,14 +110,11 @@ class Leases:
         query = sa.select(sites.c.id, sites.c.stamp, *leases.c["holder", "failure", "site_file_errors"])
         with self._store.reading() as connection:
             self._refuse_a_later_store(connection)
-            living = self._living(connection)
+            living = living_instances(connection)
             return {
                 site_id: News(stamp, holder == self.instance, holder not in living, failure or "", errors or [])
                 for site_id, stamp, holder, failure, errors in connection.execute(query.outerjoin_from(sites, leases))
             }
-
-    def _living(self, connection: sa.Connection) -> set[str]:
-        return set(connection.scalars(sa.select(instances.c.id).where(instances.c.alive_until > _now(connection))))
 
     def _forget_the_dead(self) -> None:
         """Delete the instances that have ended, so that a server that is restarted does not wait for its own leases."""
@@ -134,9 +131,8 @@ class Leases:
             raise StoreError(str(error)) from None
 
 
-def is_alive(connection: sa.Connection, instance: str) -> bool:
-    query = sa.select(instances.c.alive_until).where(instances.c.id == instance)
-    return bool((connection.scalar(query) or 0) > _now(connection))
+def living_instances(connection: sa.Connection) -> set[str]:
+    return set(connection.scalars(sa.select(instances.c.id).where(instances.c.alive_until > _now(connection))))
 
 
 def _now(connection: sa.Connection) -> float:

@@ -185,7 +185,7 @@ def beside_trend(trend: pd.DataFrame, reported: Reported) -> pd.DataFrame:
     return trend.join(days.set_index("date"))
 
 
-def still_restated(reported: Reported, results: Results) -> list[RestatedBreach]:
+def still_restated(results: Results, reported: Reported) -> list[RestatedBreach]:
     """The breaches that the trend no longer shows, each once. One that is back in it is no longer restated."""
     gone = set(
         uncovered([each.spell for each in reported.breaches], results.breaches.spells) if reported.breaches else ()

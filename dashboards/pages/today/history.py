@@ -24,7 +24,7 @@ from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.trail import notable_rows
 from riskmon.monitor.risk.changes import StatusChange
 from riskmon.monitor.store.database import StoreError
-from riskmon.monitor.store.reported import Reported, RestatedBreach, read_reported, still_restated
+from riskmon.monitor.store.reported import Reported, read_reported, still_restated
 
 _PERIODS = {"all": ("All", None), "year": ("1 year", 365), "quarter": ("90 days", 90)}
 
@@ -82,14 +82,10 @@ def _names(results: Results) -> dict[str, str]:
     return {key: each.criterion.name for key, each in results.standings.items()} | names
 
 
-def _still_restated(results: Results, reported: Reported) -> list[RestatedBreach]:
-    return still_restated(reported, results)
-
-
 def restated_card(view: View, reported: Reported) -> Child:
     results = view.results
     try:
-        breaches = view.slowly(_still_restated, reported) if reported.breaches else []
+        breaches = view.slowly(still_restated, reported) if reported.breaches else []
     except NotReadyError:
         return None
     if not breaches:
