@@ -51,7 +51,7 @@ def test_monte_carlo_gives_the_same_digits(dask, tmp_path, capsys, caplog):
 def test_workers_whose_clocks_differ_do_only_the_arithmetic_with_the_same_results(dask, tmp_path, capsys, caplog):
     twin = Plant(tmp_path / "twin")
     twin.save(id="gas-plant")
-    sites, done = [*write_examples(tmp_path, date(2025, 6, 30))[:3], twin.folder], dask.scheduler.n_tasks
+    sites, done = [*write_examples(tmp_path, date(2025, 6, 30)), twin.folder], dask.scheduler.n_tasks
     with time_machine.travel("2025-06-30 12:00 +0000", tick=True):
         alone = printed(capsys, "run", *sites, "--db", tmp_path / "alone.db", status=2)
         shared = printed(capsys, "run", *sites, "--db", tmp_path / "shared.db", "--cluster", dask.address, status=2)

@@ -1,7 +1,6 @@
 """Operational risk assessments, from the request to the expiry."""
 
 import re
-import time
 from operator import itemgetter
 
 import pytest
@@ -266,13 +265,8 @@ def test_a_request_from_now_says_that_it_counts_only_the_planned_outage(week):
 
 
 def shown(week, page, client=None):
-    """All that a screen sends, once its slow answers have come."""
     client = client or week.asker
-    for _ in range(200):
-        if "working" not in (text := fire(client, callbacks(client)["top"], f"/sites/plant/{page}").text):
-            break
-        time.sleep(0.05)
-    return text
+    return fire(client, callbacks(client)["top"], f"/sites/plant/{page}").text
 
 
 def test_the_forecast_and_the_plan_name_a_limit_other_than_operating_risks(week):

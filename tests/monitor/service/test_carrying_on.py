@@ -66,7 +66,7 @@ class Life:
 
     def approve(self):
         target, start = self.rng.choice(list(self.site["barriers"])), self.now - self.rng.randint(0, 40) * DAY
-        measure = self.rng.choice([*self.site.get("measures", ()), ""])
+        measure = self.rng.choice([*self.site["barriers"][target].get("measures", ())] or [""])
         number = len(self.approvals) + 1
         self.approvals.append(Approval(number, OUTAGE, target, measure, "Approver", start, start + 20 * DAY, "action"))
 
