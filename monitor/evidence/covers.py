@@ -75,7 +75,7 @@ def in_pieces(outages: Outages, covers: list[Cover]) -> tuple[Ints, Array, Array
     """Every outage in pieces: its position, a start, an end, and 1 / rrf of its latest measure then, or else 1."""
     credited: dict[int, list[Cover]] = {}
     for cover in covers:
-        if cover.rrf > 1:
+        if cover.rrf > 1 and cover.start < cover.expires:  # one given after the last credit must not split the past
             credited.setdefault(cover.outage, []).append(cover)
     pieces = []
     for outage, own in credited.items():

@@ -19,7 +19,8 @@ from tests.plant import instant
 from tests.reference.random_site import random_site, write_site
 from tests.watched import Watched
 
-SEEDS = range(int(os.environ.get("RISKMON_SEEDS", 4)))
+LATE_APPROVAL = 55  # of a measure, for an outage that is past its last credit
+SEEDS = sorted({*range(int(os.environ.get("RISKMON_SEEDS", 4))), LATE_APPROVAL})
 STEPS, DAY = 14, 86_400
 
 
