@@ -1,7 +1,7 @@
 """The spells for which a criterion was at or over a limit, and which of them are news."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from riskmon.monitor.risk.changes import StatusChange, status_changes
 from riskmon.monitor.risk.criteria import Course
+from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS
 
 rank = LEVELS.index
@@ -60,8 +61,24 @@ def spells(changes: Iterable[StatusChange], under_way: Iterable[Spell] = ()) -> 
 
 
 def missed(now: Iterable[Spell], known: Iterable[Spell]) -> list[Spell]:
-    """Spells that are over, and touch none that was known. So one whose dates were only corrected is not news."""
-    return [spell for spell in uncovered(now, known) if spell.end < math.inf]
+    """Spells that are over, and of which nothing was known, or under half with over a day left out.
+
+    So one whose dates were only corrected is not news, and an hour's that turns out to have lasted a week is.
+    """
+    before = set(known)
+    changed = [spell for spell in now if spell.end < math.inf and spell not in before]
+    alike = defaultdict(list)  # in order, and none overlaps another
+    for each in sorted(before) if changed else ():
+        alike[each.bowtie, each.level].append(each)
+
+    def is_news(spell: Spell) -> bool:
+        own = alike[spell.bowtie, spell.level]
+        first = bisect_right(own, spell.start, key=lambda each: each.end)
+        touched = own[first : bisect_left(own, spell.end, key=lambda each: each.start)]
+        seen = sum(min(each.end, spell.end) - max(each.start, spell.start) for each in touched)
+        return not touched or spell.end - spell.start - seen > max(seen, SECONDS_A_DAY)
+
+    return list(filter(is_news, changed))
 
 
 def uncovered(spells: Iterable[Spell], others: Iterable[Spell], *, higher: bool = False) -> list[Spell]:

@@ -72,6 +72,14 @@ def test_history_is_no_flood_but_a_missed_peak_and_late_evidence_are_each_one_no
     assert not rig.at("03-03 08:00", "L1,relief,2025-02-02,2025-02-03")
 
 
+def test_a_known_breach_that_turns_out_far_longer_is_told_again(rig):
+    rig.at("03-01 08:00", "L1,relief,2025-02-03 09:00,2025-02-03 10:00")
+    assert not rig.at("03-01 09:00", "L1,relief,2025-02-03 09:00,2025-02-03 20:00")
+    one(rig.at("03-01 10:00", "L1,relief,2025-02-03 09:00,2025-02-10 09:00"), "PAST ACTION")
+    assert "From 3 Feb 2025, 09:00 to 10 Feb 2025, 09:00" in rig.text
+    assert not rig.at("03-01 11:00", "L1,relief,2025-02-01 09:00,2025-02-12 09:00")
+
+
 def test_a_bowtie_limit_an_overrun_and_a_forecast_each_alert(rig):
     rig.plant.bowtie["limits"] = {"alarm": "3x"}
     rig.plant.save(alerts=rig.settings | {"forecast_days": 7, "repeat": "1 y", "escalate": "1 y"}, defaults={})
