@@ -17,7 +17,7 @@ from riskmon.monitor.decisions.edits import as_known
 from riskmon.monitor.decisions.forecast import Outlook, back_when_approved, forecast
 from riskmon.monitor.results.explanation import WHO_ACTS
 from riskmon.monitor.results.snapshot import Results, Snapshot
-from riskmon.monitor.results.terms import out_now
+from riskmon.monitor.results.terms import OpenOutage, out_now
 from riskmon.monitor.results.warnings import serious_warnings
 from riskmon.monitor.risk.allowance import allowance, budgeted, days_within_budget
 from riskmon.monitor.risk.criteria import Course
@@ -134,7 +134,7 @@ class Survey:
         for each in self.out:
             if each.expired:
                 title = f"{each.name} is still out, and its permission has ended"
-                alert = Alert(f"expired/{each.part}/{fold(each.item)}", "outage", "alarm", title, each.until)
+                alert = Alert(_expiry_key(each), "outage", "alarm", title, each.until)
                 lines = [f"{each.name}: {each.terms}.", f"It has been out since {when(self.results, each.start)}."]
                 advice = "Best next action: put it back in service, or ask for a renewal on the Assessments screen."
                 yield Finding(alert, [*lines, self.present, "", advice].copy)
@@ -142,10 +142,12 @@ class Survey:
     def outages(self, standing: Mapping[str, Alert], now: float) -> Iterator[Finding]:
         """A finding for each impairment that has outlasted its allowed outage time.
 
-        Once an impairment has overrun, it stays so until it ends, however the allowance moves.
+        Once an impairment has overrun, it stays so until it ends, however the allowance moves. One whose permission
+        has ended has its alert for that, and gets no second.
         """
+        expired = {each.part for each in self.out if each.expired}
         for id_, start, allowed in self._allowances:
-            if now >= start + allowed or f"outage/{id_}" in standing:
+            if (now >= start + allowed and id_ not in expired) or f"outage/{id_}" in standing:
                 name = self.results.site.label(id_)
                 alert = Alert(f"outage/{id_}", "outage", "alarm", f"{name} is out for longer than allowed", start)
                 yield Finding(alert, partial(self._about_outage, name, start, allowed, now))
@@ -162,10 +164,11 @@ class Survey:
             longest = end - outages.start[ended & (outages.end == end)].min()
             if longest < SECONDS_A_DAY * days_within_budget(results.model, *values.T).min():
                 continue
-            for id_, start, allowed in _allowances(results.at(end - 1)):
+            for id_, start, allowed in _allowances(then := results.at(end - 1)):
                 key, name = f"outage/{id_}", results.site.label(id_)
                 over = not results.now.out[results.model.structure.number[id_]]
-                if over and allowed and end >= start + allowed and not told(key, start):
+                keys = [key, *(_expiry_key(each) for each in out_now(then) if each.expired and each.part == id_)]
+                if over and allowed and end >= start + allowed and not any(told(each, start) for each in keys):
                     lines = [
                         f"{name} was out for {wording.span(end - start)}, and {wording.span(allowed)} was allowed."
                     ]
@@ -204,6 +207,10 @@ def rises(results: Results, current: Mapping[str, Alert]) -> Iterator[Finding]:
             since = float(course.moments[under[-1] + 1 if len(under) else 0])
             alert = _limit_alert(course, level, since)
             yield Finding(alert, partial(_about_limit, results, course, alert, [], or_earlier=not len(under)))
+
+
+def _expiry_key(outage: OpenOutage) -> str:
+    return f"expired/{outage.part}/{fold(outage.item)}"
 
 
 def _limit_alert(course: Course, level: str, since: float) -> Alert:
