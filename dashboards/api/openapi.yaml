@@ -689,23 +689,24 @@ components:
          permissions: {type: array, items: {type: object, required: [measure, approver, start, expires, assessment]}}}
     Placing:
       type: object
-      required: [bar, during, worst, extra_risk, clashes, steps]
+      required: [bar, during, worst, extra_risk, clashes, clashes_if_overrun, steps]
       properties:
         bar: &bar {$ref: "#/components/schemas/Bar"}
         during: &worst {$ref: "#/components/schemas/Worst"}
         worst: *worst
         extra_risk: {type: number, description: "Operating risk times years, against the bar not being there"}
         clashes: &clashes {type: array, items: {allOf: [*worst], required: [first, second, names, start, end]}}
+        clashes_if_overrun: *clashes
         steps: &steps
           type: array
           description: Each holds until the next. The status is the worst of any criterion
           items: {type: object, required: [at, operating_risk, status]}
     Schedule:
       allOf: *ofsite
-      required: [course, until, baseline, worst, bars, clashes, steps, move]
+      required: [course, until, baseline, worst, bars, clashes, clashes_if_overrun, steps, move]
       properties:
         {course: *text, until: *instant, baseline: *number, worst: *worst, bars: {type: array, items: *bar},
-         clashes: *clashes, steps: *steps,
+         clashes: *clashes, clashes_if_overrun: *clashes, steps: *steps,
          move: {type: [object, "null"], required: [before, after, notes],
                 properties: {before: &placing {$ref: "#/components/schemas/Placing"}, after: *placing, notes: *texts}}}
     Action:

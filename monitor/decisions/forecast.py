@@ -159,13 +159,8 @@ def forecast(results: Results, days: int = DEFAULT_DAYS) -> Forecast:
     if not 1 <= days <= MOST_DAYS:
         raise refusal(f"a forecast runs for 1 to {MOST_DAYS:,} days, and not for {days}.")
     known, last_day = as_known(results), results.now.history.today + days
-    planned = if_on_time(results, known, last_day)
+    planned = if_on_time(results, back_when_approved(known, results.moment, last_day), last_day)
     return Forecast(results, days, Outlook(results, known, last_day), Outlook(results, planned, last_day))
-
-
-def if_on_time(results: Results, known: Evidence, last_day: int) -> Evidence:
-    """The evidence on the course `as_planned`."""
-    return _as_planned(results, back_when_approved(known, results.moment, last_day), last_day)
 
 
 def when_reached(instant: datetime | None) -> str:
@@ -175,21 +170,26 @@ def when_reached(instant: datetime | None) -> str:
 def back_when_approved(known: Evidence, after: float, last_day: int, but: str = "") -> Evidence:
     """The evidence if each assessed outage with no stated end ends when its approval does, if that is `after` a moment.
 
-    `but` names a target whose outages are left as they are.
+    `but` names a target whose outages are left as they are. With no such outage, it is `known` itself.
     """
     if not known.approvals and known.records["impairments"].is_one_of("expires", "").all():
         return known
     history, edit = History(known, known.calendar.end_of(last_day)), Edit(known)
-    spared = known.subjects_of(but)
-    last = {cover.outage: cover.expires for cover in sorted(history.covers, key=lambda cover: cover.expires)}
-    for outage, expires in last.items():
-        end = history.outages.end[outage]
-        if after < expires and np.isinf(end) and history.outages.subject[outage] not in spared:
-            edit.end_outage(history.outages, outage, expires)
-    return edit.evidence()
+    for outage, expires in (ends := due_back(history, after, but)).items():
+        edit.end_outage(history.outages, outage, expires)
+    return edit.evidence() if ends else known
 
 
-def _as_planned(results: Results, known: Evidence, last_day: int) -> Evidence:
+def due_back(future: History, after: float, but: str = "") -> dict[int, float]:
+    """The outages that `back_when_approved` ends, by their positions, and when."""
+    outages, spared = future.outages, future.evidence.subjects_of(but)
+    last = {cover.outage: cover.expires for cover in sorted(future.covers, key=lambda cover: cover.expires)}
+    return {
+        k: at for k, at in last.items() if after < at and np.isinf(outages.end[k]) and outages.subject[k] not in spared
+    }
+
+
+def if_on_time(results: Results, known: Evidence, last_day: int) -> Evidence:
     """The evidence if each open inspection passes when due, each audit is repeated on time, and so is each test."""
     history, structure, edit = results.now.history, results.model.structure, Edit(known)
     tomorrow = history.today + 1

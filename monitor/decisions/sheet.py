@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.common.arrays import finite
 from riskmon.monitor.decisions.deferral import Deferral
 from riskmon.monitor.decisions.edits import Edit, as_known, back_in_service
-from riskmon.monitor.decisions.forecast import back_when_approved
+from riskmon.monitor.decisions.forecast import back_when_approved, due_back
 from riskmon.monitor.decisions.requests import Request, part_named
 from riskmon.monitor.evidence.approvals import DEFERRAL, OUTAGE, Approval
 from riskmon.monitor.evidence.covers import last_credit, measure_named, measures_for, out_since
@@ -88,10 +89,7 @@ class _Sheet:
             "status": options[measure]["status"],
             "failed": self._failed,
             "takes_out": self._is_new,
-            "renewal": sum(
-                (each.sort, fold(each.target)) == (request.sort, fold(self._target)) and each.end > self._since
-                for each in self._known.approvals
-            ),
+            "renewal": self._earlier_permissions(),
             "otherwise": self._figures(without),
             "options": list(options.values()),
             "criteria": [
@@ -104,7 +102,7 @@ class _Sheet:
                 for key, each in sorted(worst.items(), key=lambda pair: -LEVELS.index(pair[1].status))
                 if key and each.value > _RISES * without[key].value
             ],
-            "lines": sorted(self._lines(start), key=lambda line: len(line["remaining"])),
+            "lines": [line for _, line in sorted(self._lines(start), key=itemgetter(0))],
             "degraded": list(dict.fromkeys(self._degraded())),
             "warnings": [
                 *self._intolerable(worst, courses[measure]),
@@ -112,6 +110,21 @@ class _Sheet:
                 *self._warnings(options[measure]),
             ],
         }
+
+    def _earlier_permissions(self) -> int:
+        """How often this trouble has been approved already, in riskmon or by the rows of a register."""
+        request, outages = self._request, self._future.outages
+        given = sum(
+            (each.sort, fold(each.target)) == (request.sort, fold(self._target)) and each.end > self._since
+            for each in self._known.approvals
+        )
+        own = np.isin(outages.subject, self._known.subjects_of(self._target)) & (outages.end > self._since)
+        rows = {
+            outages.row[each.outage]
+            for each in self._future.covers
+            if own[each.outage] and not each.approval and each.start <= self._begins
+        }
+        return given + len(rows) * (request.sort == OUTAGE)
 
     def _when(self, instant: float) -> str:
         return wording.instant(self._known.calendar.local(instant))
@@ -164,23 +177,21 @@ class _Sheet:
         hours = finite(max(last - self._begins, 0) / 3600)
         return {"measure": measure, **self._figures(self._worst(courses)), "allowed_hours": hours}
 
-    def _lines(self, then: Results) -> Iterator[dict[str, Any]]:
-        """Each threat and consequence that the target guards against, with the other barriers on its line."""
+    def _lines(self, then: Results) -> Iterator[tuple[float, dict[str, Any]]]:
+        """Each threat and consequence that the target guards against, with the other barriers on its line.
+
+        Before each comes the chance that one of those works, so that the barest lines can lead.
+        """
         site, structure = self._site, self._site.structure
         own = {structure.ids[each] for each in (self._part, *structure.above[self._part])}
         lines = [(key, each, site.bearing_on(key)) for key, each in site.threats.items()]
         for key, line, listed in [*lines, *((key, each, each.barriers) for key, each in site.consequences.items())]:
             if own.intersection(listed):
                 partly = self._target not in site.parts or structure.ids[self._part] not in listed
-                yield {
-                    "name": line.name or key[1],
-                    "bowtie": site.bowties[key[0]].name or key[0],
-                    "remaining": [
-                        {"name": site.label(id_), "state": self._state(then, id_)}
-                        for id_ in listed
-                        if id_ not in own or (partly and then.part(id_).pfd < 1)
-                    ],
-                }
+                left = [id_ for id_ in listed if id_ not in own or (partly and then.part(id_).pfd < 1)]
+                remaining = [{"name": site.label(id_), "state": self._state(then, id_)} for id_ in left]
+                named = {"name": line.name or key[1], "bowtie": site.bowties[key[0]].name or key[0]}
+                yield 1 - math.prod(then.part(id_).pfd for id_ in left), named | {"remaining": remaining}
 
     def _state(self, then: Results, id_: str) -> str:
         """A barrier's next outage within the request, and its gravest weakness at the start."""
@@ -222,14 +233,10 @@ class _Sheet:
             yield f"{course.criterion.name} would be intolerable from {self._when(at)}."
 
     def _if_others_stay_out(self, option: dict[str, Any]) -> Iterator[str]:
-        outages = self._future.outages
-        ends: dict[int, float] = {}
-        for cover in self._future.covers:
-            ends[cover.outage] = max(cover.expires, ends.get(cover.outage, cover.expires))
         assumed = [
-            f"{subject_name(self._known, outages.subject[k])} to be back by {self._end(end)}"
-            for k, end in ends.items()
-            if k not in self._own and np.isinf(outages.end[k]) and self._results.moment < end < self._request.until
+            f"{subject_name(self._known, self._future.outages.subject[k])} to be back by {self._end(end)}"
+            for k, end in due_back(self._future, self._results.moment, self._target).items()
+            if end < self._request.until
         ]
         then = self._figures(self._worst(self._courses(self._under(option["measure"])))) if assumed else option
         if then["times_baseline"] > _RISES * option["times_baseline"] or then["status"] != option["status"]:

@@ -10,7 +10,7 @@ from riskmon.dashboards.pages.schedule.moving import moving_card
 from riskmon.dashboards.shell.page import Page
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
-from riskmon.monitor.decisions.schedule.weeks import AS_PLANNED, DEFAULT_DAYS, NOTHING_DONE, Schedule, schedule
+from riskmon.monitor.decisions.schedule.weeks import AS_PLANNED, DEFAULT_DAYS, NOTHING_DONE, Clash, Schedule, schedule
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.site.vocabulary import LEVELS
 
@@ -25,7 +25,7 @@ _ASSUMED = {
 
 def _weeks(results: Results, days: int, course: str) -> Schedule:
     weeks = schedule(results, days, course)
-    _ = weeks.clashes  # they are worked out when first asked for
+    _ = weeks.clashes, weeks.clashes_if_overrun  # they are worked out when first asked for
     return weeks
 
 
@@ -55,13 +55,22 @@ def screen(view: View) -> list[Child]:
             class_name="schedule",
             id_="weeks",
         ),
-        card("Clashes" + ", with the move" * differs, _clashes(view, weeks), id_="clashes"),
+        card("Clashes" + ", with the move" * differs, _clashes(view, "clashes", weeks.clashes), id_="clashes"),
+        card(
+            "Further clashes, if an outage is not back when its permission ends",
+            _clashes(view, "overrun", weeks.clashes_if_overrun),
+            id_="overrun",
+        )
+        if weeks.clashes_if_overrun
+        else None,
     ]
 
 
 def _headline(view: View, weeks: Schedule) -> str:
     worst, count = weeks.worst(), len(weeks.clashes)
     clashes = f"{wording.count(count, 'clash is', 'clashes are')} planned." if count else "Nothing planned clashes."
+    if further := len(weeks.clashes_if_overrun):
+        clashes += f" An outage that outlasts its permission could bring {wording.count(further, 'clash', 'clashes')}."
     if worst.status == LEVELS[0]:
         return f"No limit is reached in these weeks. {clashes}"
     first = int(weeks.levels.argmax())
@@ -70,12 +79,12 @@ def _headline(view: View, weeks: Schedule) -> str:
     return f"{name} {reached}. {clashes}"
 
 
-def _clashes(view: View, weeks: Schedule) -> Child:
+def _clashes(view: View, name: str, clashes: list[Clash]) -> Child:
     rows = pd.DataFrame(
         {"first": each.first.name, "second": each.second.name, "own": each, "at": each.start}
         | {"start": when(view, each.start), "end": ending(view, each.end), "status": each.worst.status}
         | {"peak": each.worst.peak / view.results.model.baseline, "rank": LEVELS.index(each.worst.status)}
-        for each in weeks.clashes
+        for each in clashes
     )
 
     def status(row: Row) -> Child:
@@ -90,7 +99,7 @@ def _clashes(view: View, weeks: Schedule) -> Child:
         Column("peak", "Peak", lambda row: f"{wording.figure(row['peak'])}×", "peak", "number minor"),
         Column("status", "Status", status, "status", order="rank"),
     ]
-    return table(view, "clashes", rows, columns, empty="Nothing planned overlaps in a way that compounds its risk.")
+    return table(view, name, rows, columns, empty="Nothing planned overlaps in a way that compounds its risk.")
 
 
 PAGE = Page(

@@ -13,14 +13,15 @@ from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.decisions.schedule.bars import Bar
 from riskmon.monitor.decisions.schedule.document import Asked, answer, read_asked
 from riskmon.monitor.decisions.schedule.moves import Move, Placing, movable
-from riskmon.monitor.decisions.schedule.weeks import Schedule, Worst
+from riskmon.monitor.decisions.schedule.weeks import Clash, Schedule, Worst
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.site.vocabulary import LEVELS
 
 
 def _answer(_: Results, weeks: Schedule, asked: Asked) -> Move:
     moved = answer(weeks, asked)
-    moved.before.clashes, moved.after.clashes  # noqa: B018 - each is worked out when first asked for
+    for each in (moved.before, moved.after):
+        each.clashes, each.clashes_if_overrun  # noqa: B018 - each is worked out when first asked for
     return moved
 
 
@@ -80,9 +81,11 @@ def _outcome(view: View, moved: Move, *, searching: bool) -> list[Child]:
         "Peak while it lasts": [wording.multiple(each.during.peak, baseline) for each in placings],
         "Worst status while it lasts": [_status(each.during) for each in placings],
         "Extra risk, in days at baseline": [wording.figure(each.extra_days) for each in placings],
-        "Clashes with": [_others(each) for each in placings],
+        "Clashes with": [_others(each, each.clashes) for each in placings],
         "Worst in all these weeks": [_status(each.weeks.worst(), baseline) for each in placings],
     }
+    if any(each.clashes_if_overrun for each in placings):
+        rows["Also clashes with, if not back in time"] = [_others(each, each.clashes_if_overrun) for each in placings]
     return [
         _verdict(view, moved) if searching else None,
         plain_table(["", "As it is planned", "Moved"][: len(placings) + 1], ([key, *row] for key, row in rows.items())),
@@ -107,6 +110,6 @@ def _status(worst: Worst, baseline: float = 0) -> Child:
     return [badge(worst.status), peak, html.Small(criterion.name) if criterion.key else None]
 
 
-def _others(placed: Placing) -> str:
-    names = [(each.second if each.first.key == placed.bar.key else each.first).name for each in placed.clashes]
+def _others(placed: Placing, clashes: list[Clash]) -> str:
+    names = [(each.second if each.first.key == placed.bar.key else each.first).name for each in clashes]
     return wording.some(names, 3) or "Nothing"

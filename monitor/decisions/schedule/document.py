@@ -87,12 +87,18 @@ def schedule_document(weeks: Schedule, moved: Move | None) -> dict[str, Any]:
         pair = {"first": own.first.key, "second": own.second.key, "names": [own.first.name, own.second.name]}
         return pair | {"start": when(own.start), "end": when(own.end)} | worst(own.worst)
 
+    def clashes(own: Schedule | Placing) -> dict[str, Any]:
+        return {
+            "clashes": list(map(clash, own.clashes)),
+            "clashes_if_overrun": list(map(clash, own.clashes_if_overrun)),
+        }
+
     def placed(own: Placing) -> dict[str, Any]:
-        return (
-            {"bar": bar(own.bar), "during": worst(own.during), "worst": worst(own.weeks.worst())}
-            | {"extra_risk": own.extra / SECONDS_A_DAY / DAYS_A_YEAR, "clashes": list(map(clash, own.clashes))}
-            | {"steps": steps(own.weeks)}
-        )
+        return {"bar": bar(own.bar), "during": worst(own.during), "worst": worst(own.weeks.worst())} | {
+            "extra_risk": own.extra / SECONDS_A_DAY / DAYS_A_YEAR,
+            **clashes(own),
+            "steps": steps(own.weeks),
+        }
 
     def steps(own: Schedule) -> list[dict[str, Any]]:
         each = zip(own.moments.tolist(), own.risks.tolist(), own.levels.tolist(), strict=True)
@@ -107,7 +113,7 @@ def schedule_document(weeks: Schedule, moved: Move | None) -> dict[str, Any]:
         "baseline": results.model.baseline,
         "worst": worst(weeks.worst()),
         "bars": list(map(bar, weeks.bars)),
-        "clashes": list(map(clash, weeks.clashes)),
+        **clashes(weeks),
         "steps": steps(weeks),
         "move": moved and {"before": placed(moved.before), "after": placed(moved.after), "notes": moved.notes},
     }

@@ -3,6 +3,7 @@
 import math
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -39,7 +40,14 @@ class Placing:
 
     @property
     def clashes(self) -> list[Clash]:
-        return [each for each in self.weeks.clashes if self.bar.key in (each.first.key, each.second.key)]
+        return self._own(self.weeks.clashes)
+
+    @property
+    def clashes_if_overrun(self) -> list[Clash]:
+        return self._own(self.weeks.clashes_if_overrun)
+
+    def _own(self, clashes: list[Clash]) -> list[Clash]:
+        return [each for each in clashes if self.bar.key in (each.first.key, each.second.key)]
 
 
 @dataclass(frozen=True)
@@ -78,7 +86,10 @@ def move(weeks: Schedule, key: str, start: float | None, now: float) -> Move:
     before = placing(weeks, weeks.bar(bar.key))
     if start == bar.start:
         return Move(before, before)
-    after = Schedule(results, shifted(weeks.evidence, before.bar, start - bar.start), weeks.last_day, weeks.course)
+    shift = partial(shifted, bar=before.bar, seconds=start - bar.start)
+    after = Schedule(
+        results, shift(weeks.evidence), weeks.last_day, weeks.course, weeks.overrun and shift(weeks.overrun)
+    )
     after.bars = [replace(e, key=bar.key) if (e.kind, e.row) == (bar.kind, bar.row) else e for e in after.bars]
     own = after.bar(bar.key)
     total = weeks.accrued(weeks.risks)

@@ -1,6 +1,6 @@
 """The coming weeks on one course of the forecast: their bars, their clashes, and the worst of any stretch of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.decisions.clashes import clashing
 from riskmon.monitor.decisions.edits import as_known
-from riskmon.monitor.decisions.forecast import COURSES, Outlook, if_on_time
+from riskmon.monitor.decisions.forecast import COURSES, Outlook, back_when_approved, if_on_time
 from riskmon.monitor.decisions.schedule.bars import Bar, find_bars
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.results.snapshot import Results
@@ -43,10 +43,16 @@ class Clash:
 
 
 class Schedule:
-    """From the results' moment to the end of `last_day`, for some evidence about what is to come."""
+    """From the results' moment to the end of `last_day`, for some evidence about what is to come.
 
-    def __init__(self, results: Results, evidence: Evidence, last_day: int, course: str) -> None:
+    Where that takes outages to end with their permissions, `overrun` is the same evidence with those still out.
+    """
+
+    def __init__(
+        self, results: Results, evidence: Evidence, last_day: int, course: str, overrun: Evidence | None = None
+    ) -> None:
         self.results, self.evidence, self.last_day, self.course = results, evidence, last_day, course
+        self.overrun = overrun
         self.outlook = Outlook(results, evidence, last_day)
         self.future, self.end = self.outlook.timeline.history, results.calendar.start_of(last_day + 1)
         self.moments, self.risks = (
@@ -86,6 +92,19 @@ class Schedule:
         }
         return sorted(found.values(), key=lambda each: (-LEVELS.index(each.worst.status), -each.worst.peak))
 
+    @lazy
+    def clashes_if_overrun(self) -> list[Clash]:
+        """The further ones if no outage is back when its permission ends. The worst first."""
+        if not self.overrun:
+            return []
+        bars = {(bar.kind, bar.row): bar for bar in self.bars}
+        known = {(each.first.key, each.second.key) for each in self.clashes}
+        found = [
+            replace(each, first=bars[each.first.kind, each.first.row], second=bars[each.second.kind, each.second.row])
+            for each in Schedule(self.results, self.overrun, self.last_day, self.course).clashes
+        ]
+        return [each for each in found if (each.first.key, each.second.key) not in known]
+
     def accrued(self, risks: Array) -> float:
         """The integral, in risk times seconds, of values that each hold from one of its moments."""
         return float(risks @ np.diff(self.moments, append=self.end))
@@ -108,5 +127,8 @@ def schedule(results: Results, days: int = DEFAULT_DAYS, course: str = AS_PLANNE
     if course not in COURSES:
         raise refusal(f"'{course}' is no course. Use {AS_PLANNED} or {NOTHING_DONE}.")
     known, last_day = as_known(results), results.day.toordinal() + days
-    evidence = if_on_time(results, known, last_day) if course == AS_PLANNED else known
-    return Schedule(results, evidence, last_day, course)
+    if course == NOTHING_DONE:
+        return Schedule(results, known, last_day, course)
+    back = back_when_approved(known, results.moment, last_day)
+    overrun = None if back is known else if_on_time(results, known, last_day)
+    return Schedule(results, if_on_time(results, back, last_day), last_day, course, overrun)

@@ -132,6 +132,21 @@ def test_a_registers_row_gives_the_same_and_a_later_expiry_is_questioned(week):
     assert "already covering" not in str(week.ask(target="permit", until="2025-03-08")["sheet"]["warnings"])
 
 
+def test_a_registers_expired_permission_raises_one_alert_and_the_next_is_its_renewal(week):
+    row = "B1,relief,2025-03-03 09:30,{},watch,Duty manager,2025-03-08"
+    week.plant.export("impairments", row.format(""))
+    week.at("03-03 10:00")
+    week.at("03-09 08:00")  # with no measure 80 hours are allowed, which have passed too
+    assert [each for each in subjects(week) if "OUTAGE" in each] == [
+        "OUTAGE at plant: relief is still out, and its permission has ended"
+    ]
+    week.sign_in_again()
+    assert week.ask(until="2025-03-12")["sheet"]["renewal"] == 1
+    week.plant.export("impairments", row.format("2025-03-09 09:00"))
+    week.at("03-09 12:00")
+    assert not [each for each in subjects(week) if "longer than allowed" in each]
+
+
 def test_a_measure_that_is_covering_another_outage_is_pointed_out(week):
     week.approve(week.ask())
     [warning] = (each for each in week.ask(target="permit")["sheet"]["warnings"] if "covering" in each)

@@ -136,6 +136,16 @@ def test_a_move_takes_its_expiry_along_and_leaves_a_clash_behind(planned):
     assert rows.equals(results.evidence.records["impairments"].rows)
 
 
+def test_work_after_an_open_outages_expiry_is_shown_to_clash_if_that_is_not_back(planned, plant):
+    planned()
+    plant.export("impairments", f"W0,relief,{text(-1)},,watch,Manager,{text(10)}", f"W1,permit,{text(5)},{text(7)}")
+    weeks = schedule(read_known(plant.folder).at(NOW).results, DAYS)
+    found = schedule_document(weeks, move(weeks, "W1", at(20), NOW))
+    assert (len(found["clashes"]), found["clashes_if_overrun"], found["move"]["after"]["clashes"]) == (1, [], [])
+    [clash] = found["move"]["after"]["clashes_if_overrun"]
+    assert (clash["names"], clash["peak"], clash["status"]) == (["relief", "permit"], approx(100.01), "intolerable")
+
+
 def test_the_worst_status_is_that_of_any_criterion(planned):
     worst = schedule(planned(Work("bund", 5, 2)), DAYS).worst()
     assert (worst.peak, worst.status, worst.standing.criterion.key, worst.at) == (approx(1.1), "action", "drip", at(5))
