@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from riskmon.dashboards.components.widgets import Child, badge, plain_table, quiet, sentence, term
+from riskmon.dashboards.components.widgets import Child, badge, plain_table, quiet, sentence, term, with_code
 from riskmon.monitor.common import wording
 
 _MOST_LINES, _MOST_CRITERIA, _MOST_DEGRADED = 6, 4, 8
@@ -58,7 +58,7 @@ def _whole(frequency: float) -> Child:
 
 def _remaining(barriers: Sequence[Mapping[str, str]]) -> Child:
     told = "; ".join(f"{each['name']} ({each['state']})" for each in barriers)
-    return sentence(told) if barriers else badge("out", "No other barrier")
+    return with_code(sentence(told)) if barriers else badge("out", "No other barrier")
 
 
 def _more(listed: Sequence[object], most: int) -> Child:

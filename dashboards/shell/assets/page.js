@@ -57,8 +57,6 @@ document.addEventListener("click", (event) => {
   if (!behind.hidden) event.stopPropagation();
 }, true);
 
-document.addEventListener("click", ({ target }) => { if (target.closest("button.print")) window.print(); });
-
 // One tooltip, fixed to the window, so that no table or edge cuts it off.
 const tooltip = Object.assign(document.createElement("div"), { id: "tooltip", role: "tooltip", hidden: true });
 document.body.append(tooltip);
