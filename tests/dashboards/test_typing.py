@@ -82,6 +82,24 @@ def test_a_form_outlasts_new_results_is_saved_once_and_is_then_blank(page, serve
     expect(page.get_by_label("Why")).to_have_value("")
 
 
+def test_a_redraw_that_lands_during_a_save_does_not_lose_its_reply(page, served):
+    page.goto(f"{served[1]}/plan?budget=5000")
+    expect(page.locator(".hero")).to_be_visible()
+    held = {True: [], False: []}  # by whether it is the form's
+    page.route("**/_dash-update-component*", lambda r: held['"..reply.data' in r.request.post_data].append(r))
+    with page.expect_request(lambda asked: "chosen-sort" in (asked.post_data or "")):
+        page.get_by_role("link", name="Cost", exact=True).first.click()
+    page.get_by_role("button", name="Record this plan").click()
+    expect(page.locator("#waiting")).to_be_visible()
+    for route in held[False]:
+        route.continue_()
+    expect(page.locator("a[href*='chosen-sort=cost']").first).to_be_visible()
+    page.wait_for_timeout(300)
+    for route in held[True]:
+        route.continue_()
+    expect(page.locator(".reply")).to_contain_text("Give the decision an owner")
+
+
 @pytest.mark.parametrize(("meanwhile", "place"), [("types", ".reply"), ("leaves", "#notice")])
 def test_what_came_of_a_save_is_said_even_to_someone_who_has_moved_on(page, served, meanwhile, place):
     page.goto(f"{served[1]}/plan?budget=5000")

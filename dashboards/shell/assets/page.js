@@ -5,17 +5,23 @@ let lastHeard = Date.now();
 
 // A page that can no longer refresh must not go on looking current.
 const plainFetch = window.fetch;
+let writing = null;  // the answer that a form is waiting for
 window.fetch = async (...request) => {
   const isWrite = isSubmission(request[1]?.body);
   // A redraw would empty the search box of an open menu.
   const isRefresh = request[1]?.body?.includes?.('"changedPropIds":["refresh.n_intervals"]');
   if (isRefresh && document.activeElement?.type === "search") return new Response(null, { status: 204 });
+  // A form that is drawn again reports once more, and Dash then drops the answer that it was waiting for. It gets it anew.
+  if (!isWrite && isFromForm(request[1]?.body)) return (await writing)?.clone() ?? new Response(null, { status: 204 });
   const slow = isWrite && setTimeout(() => { waiting.hidden = false; }, 700);
   const isCallback = String(request[0]).includes("_dash-update-component");
   // No refresh is sent while one is under way, so one that is never answered has to be given up.
   if (isCallback && !isWrite) request[1].signal = AbortSignal.timeout(GIVE_UP_AFTER_MS);
-  const response = await plainFetch(...request).catch(() => new Response(null, { status: 503 }));
+  const sent = plainFetch(...request).catch(() => new Response(null, { status: 503 }));
+  const kept = isWrite && (writing = sent.then((answer) => (answer.ok ? answer.clone() : null)));
+  const response = await sent;
   if (isWrite) {
+    if (writing === kept) writing = null;
     clearTimeout(slow);
     waiting.hidden = true;
   }
@@ -28,8 +34,9 @@ window.fetch = async (...request) => {
 };
 
 // Dash says nothing of a request that fails, and a form must.
+const isFromForm = (body) => body?.startsWith?.('{"output":"..reply.data');
 function isSubmission(body) {
-  if (!body?.startsWith?.('{"output":"..reply.data')) return false;
+  if (!isFromForm(body)) return false;
   const { inputs, changedPropIds } = JSON.parse(body);
   return changedPropIds.length === 1 && inputs.flat().some(({ value }) => value);
 }
