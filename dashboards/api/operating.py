@@ -92,11 +92,11 @@ def add_operating(api: flask.Blueprint, sites: Sites) -> None:
 
     @api.post(f"{_ONE}/close")
     def close(site_id: str, number: int) -> dict[str, Any]:
-        sites.find(site_id)
+        snapshot = sites.find(site_id)[1]
         if not caller().may(CONTRIBUTOR, site_id):
             forbid_without_grant(site_id)
         with writing(site_id, given := _body("reason")) as write:
-            permissions.close(write, caller(), site_id, number, " ".join(given.get("reason", "").split())[:500])
+            permissions.close(write, snapshot, caller(), number, " ".join(given.get("reason", "").split())[:500])
         return one(site_id, number)
 
 

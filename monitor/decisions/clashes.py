@@ -1,6 +1,7 @@
 """Planned outages and activities that overlap, and are worse together than apart."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from riskmon.monitor.risk.inputs import circuit_inputs, restored
 _COLUMNS = ["first", "second", "start", "end", "peak", "status"]
 _ROUNDING = 1e-9
 _SCENARIOS_AT_ONCE = 512
+
+_Case = tuple[int, int, tuple[int, ...]]  # two subjects, and the stops that hold for as long as both last
 
 
 def clashes(results: Results, future: History, risk: Course) -> pd.DataFrame:
@@ -44,12 +47,13 @@ def clashing(results: Results, future: History) -> list[tuple[int, int, tuple[fl
             (end[ahead[:position]] > start[second]) & (what[ahead[:position]] != what[second])
         ].tolist()
     ]
-    interacting = _interacting(results, sorted({(what[first], what[second]) for first, second in pairs}))
-    return [
-        (first, second, (float(start[second]), float(min(end[first], end[second]))))
-        for first, second in pairs
-        if (what[first], what[second]) in interacting
+    windows = [(float(start[second]), float(min(end[first], end[second]))) for first, second in pairs]
+    cases = [
+        (what[first], what[second], tuple(spells.activity[spells.stopping(since) & (spells.restart >= until)]))
+        for (first, second), (since, until) in zip(pairs, windows, strict=True)
     ]
+    interacting = _interacting(results, sorted(set(cases)))
+    return [(*pair, window) for pair, window, case in zip(pairs, windows, cases, strict=True) if case in interacting]
 
 
 def _subjects(future: History) -> Ints:
@@ -58,20 +62,20 @@ def _subjects(future: History) -> Ints:
     return np.concatenate([parts, len(future.evidence.structure.ids) + future.activities.activity])
 
 
-def _interacting(results: Results, pairs: list[tuple[int, int]]) -> set[tuple[int, int]]:
+def _interacting(results: Results, cases: list[_Case]) -> set[_Case]:
     """The pairs of outages and activities that add more risk together than apart, with nothing else out."""
     model, part_count = results.model, len(results.model.structure.ids)
     quiet, found = restored(results.now.conditions), set()
-    for at in range(0, len(pairs), _SCENARIOS_AT_ONCE // 4):
-        block = np.array(pairs[at : at + _SCENARIOS_AT_ONCE // 4])
-        columns = 4 * np.arange(len(block))
+    for at in range(0, len(cases), _SCENARIOS_AT_ONCE // 4):
+        block = cases[at : at + _SCENARIOS_AT_ONCE // 4]
         on = np.zeros((part_count + len(quiet.active), 4 * len(block)))
-        for side, shifts in ((0, (1, 3)), (1, (2, 3))):
-            for shift in shifts:
-                on[block[:, side], columns + shift] = 1
+        stopping = np.zeros_like(on[part_count:], bool)
+        for column, (one, other, stops) in zip(range(0, on.shape[1], 4), block, strict=True):
+            on[one, [column + 1, column + 3]] = on[other, [column + 2, column + 3]] = 1
+            stopping[list(stops), column : column + 4] = True
         every = np.zeros(on.shape[1], np.int64)
-        conditions = replace(quiet.at(every), out=on[:part_count], active=on[part_count:])
+        conditions = replace(quiet.at(every), out=on[:part_count], active=on[part_count:], stopping=stopping)
         risk = model.risk(circuit_inputs(model, conditions, results.now.quality[:, :, every]))
         neither, first, second, both = risk.reshape(-1, 4).T
-        found |= set(map(tuple, block[both - first - second + neither > _ROUNDING * both].tolist()))
+        found |= set(compress(block, both - first - second + neither > _ROUNDING * both))
     return found

@@ -25,8 +25,8 @@ def handover(results: Results, now: float) -> dict[str, Any]:
     future = History(known, now + SECONDS_A_DAY)
     criteria = [each.criterion for each in results.standings.values()]
     courses = Timeline(results.model, future, results.now.history.today, checkpoint).of_criteria(criteria)
-    ahead = [each.worst(now) for each in courses.courses(criteria).values()]
-    worst, at = max(ahead, key=lambda pair: LEVELS.index(pair[0].status))
+    ahead = [each.first_at_worst(now) for each in courses.courses(criteria).values()]
+    worst, at = max(ahead, key=lambda pair: (LEVELS.index(pair[0].status), -pair[1]))
     spells, names = results.now.history.activities, [each.name or id_ for id_, each in results.site.activities.items()]
     protected = list(_do_not_touch(results))
     planned = set(_planned(results, future, now, [each["id"] for each in protected]))
@@ -39,7 +39,7 @@ def handover(results: Results, now: float) -> dict[str, Any]:
             "name": worst.criterion.name,
             "figure": worst.criterion.show(worst.value),
             "status": worst.status,
-            "at": local(max(at, now)).isoformat(timespec="seconds"),
+            "at": local(at).isoformat(timespec="seconds"),
         },
         "restarts": [each.document for each in restarts(results, future)],
     }

@@ -105,7 +105,7 @@ class _Sheet:
             "lines": [line for _, line in sorted(self._lines(start), key=itemgetter(0))],
             "degraded": list(dict.fromkeys(self._degraded())),
             "warnings": [
-                *self._intolerable(worst, courses[measure]),
+                *self._intolerable(courses[measure]),
                 *self._if_others_stay_out(options[measure]),
                 *self._warnings(options[measure]),
             ],
@@ -226,11 +226,10 @@ class _Sheet:
     def _span(self, start: float, end: float) -> str:
         return f"from {self._when(start)}" + (f" to {self._end(end)}" if end < math.inf else ", with no end")
 
-    def _intolerable(self, worst: dict[str, Standing], courses: dict[str, Course]) -> Iterator[str]:
-        for key in [key for key, each in worst.items() if each.status == LEVELS[-1]][:1]:
-            course = courses[key].within(self._request.start)
-            at = max(float(course.moments[course.levels.argmax()]), self._request.start)
-            yield f"{course.criterion.name} would be intolerable from {self._when(at)}."
+    def _intolerable(self, courses: dict[str, Course]) -> Iterator[str]:
+        firsts = (each.first_at_worst(self._request.start) for each in courses.values())
+        for standing, at in sorted((each for each in firsts if each[0].status == LEVELS[-1]), key=itemgetter(1))[:1]:
+            yield f"{standing.criterion.name} would be intolerable from {self._when(at)}."
 
     def _if_others_stay_out(self, option: dict[str, Any]) -> Iterator[str]:
         assumed = [

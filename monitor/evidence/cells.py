@@ -23,9 +23,11 @@ _NO_DATE = re.compile(r"n/?a|none|na[nt]|tb[cd]|open|[-0./: ]+", re.IGNORECASE)
 _NO_ID = re.compile(r"[-–—?.0]+|#?n/?a|\(?null\)?|\\n|none|nan|tb[acd]|#[a-z/0]+[!?]|\d[.,]\d+e\+\d+|\{\.\.\.\}", re.I)
 # What registers hold in place of a name until someone has approved, or when nobody will.
 _NOT_APPROVED = re.compile(
-    r"^\W*(no|nil|false|open|(n|n\W?a)\W*$)(\b|$)|^[\W_]*$"  # these could be part of a name or a title
+    r"^\W*(no|nok|nil|false|open|nein|offen|(n|n\W?a)\W*$)(\b|$)|^[\W_]*$"  # these could be part of a name or a title
     r"|\b(not|nobody|none|blank|empty|pending|awaiting|waiting|requested|submitted|draft|unknown|un(approv|assign|sign)ed"
-    r"|rejected|refused|declined|denied|withdrawn|revoked|cancell?ed|expired|to be|(in|under) review|t\.?b\.?[acd])\b",
+    r"|rejected|refused|declined|denied|withdrawn|revoked|cancell?ed|expired|to be|(in|under) review|t\.?b\.?[acd]"
+    r"|hold|suspended|rescinded|void|lapsed|invalid|missing|required|needed|outstanding|postponed|deferred|proposed"
+    r"|to follow|in progress|wappr|nicht|keine?r?|abgelehnt|ausstehend|beantragt|storniert)\b",
     re.IGNORECASE,
 )
 

@@ -128,9 +128,9 @@ def _of_approvals(evidence: Evidence, outages: Outages) -> Iterator[Cover]:
             yield Cover(outage, name, rrf, approval.approver, start, expires, approval)
 
 
-def out_since(outages: Outages, outage: int) -> float:
-    """When an outage's subject was last in service. A permit that is renewed with no gap is one outage."""
+def out_since(outages: Outages, outage: int, gap: float = 0) -> float:
+    """When an outage's subject was last in service for over `gap` seconds. So a permit and its renewal are one."""
     own, start = outages.subject == outages.subject[outage], float(outages.start[outage])
-    while (earlier := float(outages.start[own & (outages.end >= start)].min(initial=start))) < start:
+    while (earlier := float(outages.start[own & (outages.end >= start - gap)].min(initial=start))) < start:
         start = earlier
     return start

@@ -1,9 +1,12 @@
 """What a reader must know of the site's modes: units that are taken to be stopped, and limits that are lifted."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from riskmon.monitor.common import wording
 from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.risk.model import Model
 from riskmon.monitor.site.schema import Site
 from riskmon.monitor.site.units import SECONDS_A_DAY
 
@@ -54,28 +57,57 @@ def doubtful_lifts(results: Results) -> list[str]:
     spells, site, found = results.now.history.activities, results.site, []
     for k in np.flatnonzero(spells.at(results.moment) & results.model.is_routine[spells.activity]).tolist():
         id_, lasted = list(site.activities)[spells.activity[k]], results.moment - spells.start[k]
-        is_throughput = max(site.activities[id_].raises.values(), default=1) == 1
         lifts = f"{site.activities[id_].name or id_} lifts the limits, and"
         if spells.factor[k] > _LIKELY_FACTOR:
             found.append(f"{lifts} its row has the factor {spells.factor[k]:g} ({_source(results, spells.row[k])}).")
-        elif lasted > _LIKELY_DAYS * SECONDS_A_DAY and not is_throughput:
+        elif lasted > _LIKELY_DAYS * SECONDS_A_DAY and not _is_throughput(site, id_):
             found.append(f"{lifts} has gone on for {wording.span(lasted)} ({_source(results, spells.row[k])}).")
     return found
 
 
-def started_while_stopped(results: Results) -> list[str]:
-    """A sentence for each routine activity, such as a start-up, that is under way on threats taken to be stopped."""
-    spells, site, model, found = results.now.history.activities, results.site, results.model, []
-    stopped = {each for k in spells.activity[spells.stopping(results.moment)].tolist() for each in model.stops[k]}
-    for k in np.flatnonzero(spells.at(results.moment) & model.is_routine[spells.activity]).tolist():
-        id_, raises = list(site.activities)[spells.activity[k]], model.raises[spells.activity[k]]
-        threats = {each for each, factor in raises.items() if factor > 1 and each >= model.layout.threat_inputs.start}
-        if threats and threats <= stopped:
+def signs_of_running(results: Results) -> Iterator[str]:
+    """A sentence for each row that tells of operation on threats that are taken to be stopped.
+
+    Draining a unit can call on its barriers, so on a stop's first day only a routine activity tells.
+    """
+    history, site, model = results.now.history, results.site, results.model
+    spells, structure, demands = history.activities, model.structure, results.evidence.records["demands"]
+    if not (stopping := np.flatnonzero(spells.stopping(results.moment)).tolist()):
+        return
+
+    def is_stopped(inputs: set[int], day: int | None) -> bool:
+        own = [k for k in stopping if day is None or results.calendar.day_of(spells.start[k]) < day]
+        return bool(inputs) and inputs <= {each for k in own for each in model.stops[spells.activity[k]]}
+
+    for k in np.flatnonzero(spells.at(results.moment)).tolist():
+        id_, is_routine = list(site.activities)[spells.activity[k]], model.is_routine[spells.activity[k]]
+        is_throughput = _is_throughput(site, id_)
+        since = results.calendar.day_of(spells.start[k]) if is_throughput else None
+        if (spells.factor[k] > 1 if is_throughput else is_routine) and is_stopped(
+            threats_raised(model, spells.activity[k]), since
+        ):
             name, source = site.activities[id_].name or id_, _source(results, spells.row[k])
-            found.append(f"{name} is under way ({source}) on a unit that is still taken to be stopped.")
-    return found
+            yield f"{name} is under way ({source}) on a unit that is still taken to be stopped."
+    real = history.begun("demands") & ~demands.is_one_of("outcome", "spurious")
+    real &= demands.instants["date"] > spells.start[stopping].min()
+    for row, subject in zip(*demands.hits_among(real), strict=True):
+        part = int(results.evidence.part_of_subject[subject])
+        threats = {int(t) for each in (part, *structure.above[part]) for t in structure.threats_listing[each]}
+        if is_stopped({model.layout.threat_inputs.start + each for each in threats}, demands.days["date"][row]):
+            name, source = site.label(structure.ids[part]), _source(results, row, "demands")
+            yield f"{name} was called on ({source}) while its unit is taken to be stopped."
 
 
-def _source(results: Results, row: int) -> str:
-    records = results.evidence.records["activities"]
+def threats_raised(model: Model, activity: int) -> set[int]:
+    """As inputs of the circuit. Throughput raises all that it names, and any other activity those above 1."""
+    raises, most = model.raises[activity], max(model.raises[activity].values(), default=1)
+    return {e for e, factor in raises.items() if (factor > 1 or most == 1) and e >= model.layout.threat_inputs.start}
+
+
+def _is_throughput(site: Site, activity: str) -> bool:
+    return max(site.activities[activity].raises.values(), default=1) == 1
+
+
+def _source(results: Results, row: int, kind: str = "activities") -> str:
+    records = results.evidence.records[kind]
     return f"{records.text('file')[row]}:{records.text('line')[row]}"

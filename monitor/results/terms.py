@@ -15,6 +15,8 @@ from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.results.subjects import subject_name
 from riskmon.monitor.site.vocabulary import fold
 
+_NO_REAL_GAP = 3600  # seconds between two rows: our own judgement
+
 
 @dataclass(frozen=True)
 class OpenOutage:
@@ -97,7 +99,7 @@ def prolonged_measures(results: Results) -> list[str]:
         f" Its measure is still credited, though one outage's counts for {lasts} at most."
         for each in out_now(results)
         if each.holds and each.cover and each.cover.rrf > 1
-        if last_credit(results.site, since := out_since(outages, each.outage)) <= results.moment
+        if last_credit(results.site, since := out_since(outages, each.outage, _NO_REAL_GAP)) <= results.moment
     ]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,7 +12,7 @@ from riskmon.monitor.results.doubtful_rows import assumed_back
 from riskmon.monitor.results.feed_warnings import about_feeds, future_rows, unmatched
 from riskmon.monitor.results.site_warning import SiteWarning
 from riskmon.monitor.results.snapshot import Results, Snapshot
-from riskmon.monitor.results.stops import doubtful_lifts, started_while_stopped, stopped_units, unearned_stops
+from riskmon.monitor.results.stops import doubtful_lifts, signs_of_running, stopped_units, unearned_stops
 from riskmon.monitor.results.terms import out_now, prolonged_measures, shared_measures
 from riskmon.monitor.results.uncounted import early_demands, lapsed_scores, merged_failures
 from riskmon.monitor.site.vocabulary import BOXES, LEVELS
@@ -95,8 +96,8 @@ def _about_operation(results: Results) -> Iterator[SiteWarning]:
     yield from (SiteWarning(each, standing=True) for each in [*shared_measures(results), *unearned_stops(results)])
     for each in doubtful_lifts(results)[:1]:
         yield SiteWarning(each, "If that is a slip, correct or end the row.", serious=True, key="lifted-limits")
-    for each in started_while_stopped(results)[:1]:
-        yield SiteWarning(each, "If the unit has started, end the row of its stop.", serious=True, key="started")
+    for each in islice(signs_of_running(results), 1):
+        yield SiteWarning(each, "If the unit has run, correct or end the row of its stop.", serious=True, key="started")
     for each in prolonged_measures(results)[:1]:
         yield SiteWarning(each, "Put it back in service, or clear the row's measure.", serious=True, key="prolonged")
     if lapsed := [f"{each.name}: {each.terms}" for each in out_now(results) if each.terms and not each.holds]:

@@ -123,6 +123,12 @@ class Course:
         at = int(others[-1]) + 1 if len(others) else 0
         return own.standing(at), float(own.moments[at])
 
+    def first_at_worst(self, start: float) -> tuple[Standing, float]:
+        """How it stands on first reaching its highest level from a moment on, and when that is."""
+        own = self.within(start)
+        at = int(own.levels.argmax())
+        return own.standing(at), max(float(own.moments[at]), start)
+
     def standing(self, position: int = -1) -> Standing:
         return standing_of(
             self.criterion, self.values[position], None if self.routine is None else self.routine[:, position]

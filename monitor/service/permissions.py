@@ -1,5 +1,6 @@
 """Asking for permission to carry on, and giving it. The browser and the API both come through here."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,8 @@ from riskmon.monitor.site.vocabulary import LEVELS, fold
 from riskmon.monitor.store import assessments
 from riskmon.monitor.store.assessments import WAITING, Permission
 from riskmon.monitor.store.audit import LoggedWrite
+from riskmon.monitor.store.evidence import Pull
+from riskmon.monitor.store.withdrawals import withdraw_id
 
 _MOST_DOUBTS = 2
 
@@ -56,32 +59,48 @@ def waiting(connection: sa.Connection, site_id: str, number: int, now: float) ->
     return asked
 
 
-def close(write: LoggedWrite, caller: Caller, site_id: str, number: int, reason: str) -> None:
-    """Refuse or withdraw. That can only raise the figure, so any contributor may, and anyone who can approve."""
+def close(write: LoggedWrite, snapshot: Snapshot, caller: Caller, number: int, reason: str) -> None:
+    """Refuse or withdraw. That cannot lower today's figure, so any contributor may, and anyone who can approve.
+
+    An outage that its approval had entered goes with it, if that has not begun and no other approval needs it.
+    """
+    site = snapshot.results.site
     if not reason.strip():
         raise refusal("give the reason, which is kept with the assessment.")
-    if not caller.may(CONTRIBUTOR, site_id):
-        require_grant(write.connection, caller, site_id, LEVELS[0], "")
-    assessments.close_permission(write, site_id, number, reason)
+    if not caller.may(CONTRIBUTOR, site.id):
+        require_grant(write.connection, caller, site.id, LEVELS[0], "")
+    assessments.close_permission(write, site.id, number, reason)
+    closed = assessments.read_permission(write.connection, site.id, number)
+    others = assessments.approvals(write.connection, site.id)
+    is_needed = any((e.sort, e.target) == (closed.sort, closed.target) and e.end > closed.start for e in others)
+    if closed.start > write.at and not is_needed:
+        for state in (each for each in snapshot.feeds if each.feed.kind == "impairments"):
+            withdraw_id(write, Pull(site, state.id, state.feed, write.at), _row_id(number), reason)
+
+
+def _row_id(number: int) -> str:
+    return f"assessment-{number}"
 
 
 def require_approver(
-    connection: sa.Connection, caller: Caller, name: str, site_id: str, asked: Permission, status: str
+    connection: sa.Connection, caller: Caller, name: str, site_id: str, asked: Permission, sheet: Mapping[str, Any]
 ) -> None:
-    """Raises InputError with the reason, unless this person may approve a request that would bring that status."""
+    """Raises InputError with the reason, unless this person may approve a request as its `sheet` now stands."""
+    if sheet["takes_out"] and not assessments.stored_sheet(connection, asked.id)["takes_out"]:
+        raise refusal("the outage that it was asked for is over, or no longer planned. Refuse it, or ask anew.")
     if (caller.kind and caller.id == asked.requester_id) or fold(name) == fold(asked.requester):
         raise refusal("someone other than the requester must approve it.")
     if caller.kind:
-        require_grant(connection, caller, site_id, status, f"this would bring {status}")
+        require_grant(connection, caller, site_id, sheet["status"], f"this would bring {sheet['status']}")
 
 
 def approve(write: LoggedWrite, snapshot: Snapshot, caller: Caller, asked: Permission, sheet: dict[str, Any]) -> None:
     """Approve a request from this moment on, as its `sheet` now stands. What is still in service is entered as out."""
     site_id, start = snapshot.results.site.id, max(asked.start, int(write.at))
-    require_approver(write.connection, caller, write.who, site_id, asked, sheet["status"])
+    require_approver(write.connection, caller, write.who, site_id, asked, sheet)
     assessments.add_approval(write, site_id, asked.id, start, sheet)
     if sheet["takes_out"]:
-        row = {"id": f"assessment-{asked.id}", "target": asked.target, "reason": asked.reason}
+        row = {"id": _row_id(asked.id), "target": asked.target, "reason": asked.reason}
         rows = [row | {"start": snapshot.results.calendar.text(start)}]
         delivery = intake.read_entry(snapshot, "impairments", rows, write.who, write.at)
         intake.store_delivery(write, delivery, UPLOAD)

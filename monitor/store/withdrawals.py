@@ -53,6 +53,12 @@ def withdraw_entry(write: LoggedWrite, pull: Pull, number: int, reason: str) -> 
     return _withdraw(write, pull, table, table.c.learned_in == number, f"entry {number}", reason)
 
 
+def withdraw_id(write: LoggedWrite, pull: Pull, id_: str, reason: str) -> bool:
+    """Withdraw the row with an id, if it was sent in. Says whether it still stood."""
+    table = evidence[pull.feed.kind]
+    return _withdraw(write, pull, table, table.c.id == id_, id_, reason)
+
+
 def _withdraw(write: LoggedWrite, pull: Pull, table: sa.Table, which: Any, name: str, reason: str) -> bool:
     connection, kind, own = write.connection, pull.feed.kind, table.c.feed_id == pull.feed_id
     chosen = which & own & table.c.replaced_in.is_(None) & (table.c.departed_in.is_not(None) | table.c.origin.in_(SENT))

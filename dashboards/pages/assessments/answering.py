@@ -140,7 +140,7 @@ def _approving(view: View, asked: Permission, sheet: Mapping[str, Any]) -> Child
             caller.name * bool(caller.kind),
             view.results.site.id,
             asked,
-            sheet["status"],
+            sheet,
         )
     except InputError as error:
         return quiet(f"You cannot approve this: {error}")
@@ -164,7 +164,7 @@ def _approve(sent: Submission) -> Saved:
 
 def _close(sent: Submission) -> Saved:
     with sent.writing() as write:
-        permissions.close(write, sent.view.caller, sent.view.results.site.id, int(sent.subject), sent.answers["reason"])
+        permissions.close(write, sent.view.snapshot, sent.view.caller, int(sent.subject), sent.answers["reason"])
     return Saved(f"Assessment {sent.subject} is closed.", sent.view.changed())
 
 

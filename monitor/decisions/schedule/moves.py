@@ -57,12 +57,17 @@ class Move:
 
     @property
     def notes(self) -> list[str]:
-        """What the move does to the bar's permission."""
-        bar = self.before.bar
+        """What the figures leave out, and what the move does to the bar's permission."""
+        bar, placed = self.before.bar, self.after.bar
+        notes = [
+            f"It overlaps with {each.name}. The unit is then taken to be stopped, so its risk is not counted."
+            for each in self.after.weeks.at_odds_with(placed)
+            if placed.start < each.end and each.start < placed.end
+        ]
         if self.after is self.before:
-            return []
+            return notes
         numbers = sorted({cover.approval.number for cover in bar.covers if cover.approval})
-        notes = [f"Assessment {each} is for the planned time, so it earns no credit once moved." for each in numbers]
+        notes += [f"Assessment {each} is for the planned time, so it earns no credit once moved." for each in numbers]
         if any(not cover.approval for cover in bar.covers) or (bar.stops_until or 0) > bar.start:
             notes.append("Its permission is taken to move with it. Have the new time approved.")
         return notes

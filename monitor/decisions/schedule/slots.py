@@ -41,6 +41,8 @@ def safest(weeks: Schedule, key: str, opens: float | None, closes: float | None,
         planned = placing(weeks, bar)
         levels[stays] = LEVELS.index((weeks.worst() if bar.sort == STOP else planned.during).status)
         extras[stays] = planned.extra
+    for other in weeks.at_odds_with(bar):
+        levels[(starts < other.end) & (other.start < starts + length)] = len(LEVELS)
     extras[levels > levels.min()] = np.inf
     best = starts[extras <= extras.min() + _SAME * abs(extras.min()) + ROUNDING * weeks.accrued(weeks.risks)]
     return move(weeks, bar.key, float(best[abs(best - bar.start).argmin()]), now)

@@ -10,9 +10,10 @@ from riskmon.monitor.common.lazy import lazy
 from riskmon.monitor.decisions.clashes import clashing
 from riskmon.monitor.decisions.edits import as_known
 from riskmon.monitor.decisions.forecast import COURSES, Outlook, back_when_approved, if_on_time
-from riskmon.monitor.decisions.schedule.bars import Bar, find_bars
+from riskmon.monitor.decisions.schedule.bars import ROUTINE, STOP, Bar, find_bars
 from riskmon.monitor.evidence.evidence import Evidence
 from riskmon.monitor.results.snapshot import Results
+from riskmon.monitor.results.stops import threats_raised
 from riskmon.monitor.risk.criteria import Course, Standing
 from riskmon.monitor.site.vocabulary import LEVELS
 
@@ -104,6 +105,18 @@ class Schedule:
             for each in Schedule(self.results, self.overrun, self.last_day, self.course).clashes
         ]
         return [each for each in found if (each.first.key, each.second.key) not in known]
+
+    def at_odds_with(self, bar: Bar) -> list[Bar]:
+        """The bars that cannot truly overlap with one: a routine activity, such as a start-up, and its unit's stop."""
+        model, spells, first = self.results.model, self.future.activities, len(self.future.outages.row)
+
+        def rules_out(stop: Bar, work: Bar) -> bool:
+            if (stop.sort, work.sort) != (STOP, ROUTINE) or stop.stops_until == stop.start:
+                return False
+            stopped, raised = (spells.activity[each.spells[0] - first] for each in (stop, work))
+            return set() < threats_raised(model, raised) <= {*model.stops[stopped]}
+
+        return [each for each in self.bars if rules_out(bar, each) or rules_out(each, bar)]
 
     def accrued(self, risks: Array) -> float:
         """The integral, in risk times seconds, of values that each hold from one of its moments."""

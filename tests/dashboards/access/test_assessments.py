@@ -147,6 +147,25 @@ def test_a_registers_expired_permission_raises_one_alert_and_the_next_is_its_ren
     assert not [each for each in subjects(week) if "longer than allowed" in each]
 
 
+@pytest.mark.parametrize(("withdrawn", "risk"), [("03-03 12:00", 1), ("03-04 09:00", 10)])
+def test_an_outage_goes_with_its_withdrawn_approval_only_if_it_has_not_begun(week, withdrawn, risk):
+    week.approve(asked := week.ask(start="2025-03-04 08:00"))
+    week.at(withdrawn)
+    week.sign_in_again()
+    assert week.asker.post(f"{API}/{asked['id']}/close", json={"reason": "Job off"}).json["state"] == "withdrawn"
+    assert (week.at("03-04 12:00"), week.monitors[0].snapshot.question) == (approx(risk), None)
+
+
+def test_a_request_whose_outage_ends_while_it_waits_cannot_take_the_barrier_out_again(week):
+    week.plant.export("impairments", "B1,relief,2025-03-03 08:00")
+    week.at()
+    asked = week.ask()
+    week.plant.export("impairments", "B1,relief,2025-03-03 08:00,2025-03-03 10:00")
+    week.at("03-03 11:00")
+    assert "is over" in week.approve(asked).json["error"]
+    assert week.at() == approx(1)
+
+
 def test_a_measure_that_is_covering_another_outage_is_pointed_out(week):
     week.approve(week.ask())
     [warning] = (each for each in week.ask(target="permit")["sheet"]["warnings"] if "covering" in each)

@@ -101,6 +101,12 @@ def slot_on_paper(plan, start):
     return max(level for _, level in judged), round(extra, 8)
 
 
+def starts_up_while_stopped(plan, start):
+    work = plan[0]
+    others = [each for each in plan[1:] if {each.what, work.what} == {"start-up", "turnaround"}]
+    return any(start < each.start + each.length and each.start < start + work.length for each in others)
+
+
 @pytest.mark.parametrize("seed", range(18))
 def test_the_safest_slot_is_the_best_of_every_hour_tried_on_paper(planned, seed):
     random, sorts = Random(seed), (*BARRIERS, *ACTIVITIES)
@@ -112,6 +118,7 @@ def test_the_safest_slot_is_the_best_of_every_hour_tried_on_paper(planned, seed)
     plan = [work(sorts[seed % 6], 1), *(work(random.choice(sorts), -8) for _ in range(random.randint(4, 10)))]
     opens, closes = random.randint(1, 25), random.randint(45, HOURS)
     tried = {start: slot_on_paper(plan, start) for start in range(opens, closes - plan[0].length + 1)}
+    tried |= {start: (9, extra) for start, (_, extra) in tried.items() if starts_up_while_stopped(plan, start)}
     best = min(tried, key=lambda start: (*tried[start], abs(start - plan[0].start)))
     found = safest(schedule(planned(*plan), DAYS), "W0", at(opens), at(closes), NOW)
     assert found.after.bar.start == at(best)
@@ -144,6 +151,12 @@ def test_work_after_an_open_outages_expiry_is_shown_to_clash_if_that_is_not_back
     assert (len(found["clashes"]), found["clashes_if_overrun"], found["move"]["after"]["clashes"]) == (1, [], [])
     [clash] = found["move"]["after"]["clashes_if_overrun"]
     assert (clash["names"], clash["peak"], clash["status"]) == (["relief", "permit"], approx(100.01), "intolerable")
+
+
+def test_a_start_up_is_not_hidden_inside_its_units_stop(planned):
+    weeks = schedule(planned(Work("start-up", 30, 4), Work("turnaround", -5, 35), Work("relief", -5, 60)), DAYS)
+    assert safest(weeks, "W0", None, None, NOW).after.bar.start == at(55)
+    assert "taken to be stopped" in move(weeks, "W0", at(26), NOW).notes[0]
 
 
 def test_the_worst_status_is_that_of_any_criterion(planned):

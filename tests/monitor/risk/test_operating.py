@@ -8,6 +8,7 @@ from riskmon.monitor.decisions.forecast import forecast, forecast_document
 from riskmon.monitor.decisions.handover import handover
 from riskmon.monitor.decisions.plan import plan
 from riskmon.monitor.decisions.why import why
+from riskmon.monitor.results.warnings import serious_warnings
 from riskmon.site import read_known
 from tests.plant import instant
 
@@ -17,6 +18,7 @@ ACTIVITIES = {
     "turnaround": {"stops": ["spill"]},
 }
 NOBODY = ["Manager (pending)", "Manager - not approved", "(blank)", "Unassigned", "t.b.c.", "N", "n.a.", "***"]
+NOBODY += ["On hold", "Manager (rescinded)", "to follow", "WAPPR", "Abgelehnt"]
 
 
 @pytest.fixture
@@ -185,6 +187,42 @@ def test_the_handover_gives_the_terms_the_last_barrier_and_the_next_day(site):
     assert (found["worst_ahead"]["status"], found["worst_ahead"]["at"]) == ("action", "2025-03-05T18:00:00+00:00")
 
 
+def test_the_handover_says_when_a_limit_is_first_reached_and_not_when_risk_peaks(site):
+    site.export("impairments", "B1,relief,2025-03-05 18:00")
+    site.export("inspections", "W1,permit,2025-03-01")  # so risk creeps up at midnight
+    ahead = handover(now := at(site, "03-05 12:00"), now.moment)["worst_ahead"]
+    assert (ahead["status"], ahead["at"]) == ("action", "2025-03-05T18:00:00+00:00")
+
+
+@pytest.mark.parametrize(
+    ("stop", "clashes"), [("03-01,2025-03-08", 1), ("03-09,2025-03-12", 0), ("03-01,2025-03-10 09:00", 1)]
+)
+def test_outages_clash_unless_their_unit_is_stopped_for_the_whole_overlap(site, stop, clashes):
+    site.export("impairments", *(f"{id_},{id_},2025-03-10 08:00,2025-03-10 16:00" for id_ in ("relief", "permit")))
+    site.export("activities", f"T1,turnaround,2025-{stop},,Manager")
+    assert forecast(at(site, "03-05 12:00"), 30).clashes["peak"].tolist() == approx([100] * clashes)
+
+
+@pytest.mark.parametrize(
+    ("kind", "row", "is_doubtful"),
+    [
+        ("demands", "D1,2025-03-03,relief,worked", True),
+        ("demands", "D1,2025-03-03,relief,spurious", False),
+        ("demands", "D1,2025-03-01 15:00,relief,worked", False),
+        ("activities", "R1,throughput,2025-03-03,,1.3", True),
+        ("activities", "R1,throughput,2025-03-03", False),
+        ("activities", "R1,throughput,2025-02-03,,1.3", False),
+        ("activities", "S1,start-up,2025-03-01", True),
+    ],
+)
+def test_a_stop_is_doubted_if_its_unit_shows_signs_of_running(site, kind, row, is_doubtful):
+    rows = {"activities": ["T1,turnaround,2025-03-01,2025-03-20,,Manager"], "demands": []}
+    for each, own in rows.items():
+        site.export(each, *own, *[row] * (each == kind))
+    doubts = serious_warnings(read_known(site.folder).at(instant("2025-03-05 12:00")))
+    assert ("started" in [each.key for each in doubts]) == is_doubtful
+
+
 def test_a_scenario_is_forecast_and_planned_for_while_operating_risk_is_normal(site):
     site.site["barriers"]["bund"] = {"rrf": 100, "cost": 900}
     leak = {"threats": {"leak": {"frequency": "0.1 /y", "barriers": ["bund"]}}}
@@ -202,13 +240,9 @@ def test_a_scenario_is_forecast_and_planned_for_while_operating_risk_is_normal(s
     assert (found.before, found.after, found.status) == (approx(0.1), approx(0.001), "normal")
 
 
-@pytest.mark.parametrize(("activity", "is_doubtful"), [("start-up", True), ("throughput", False)])
-def test_a_start_up_before_its_stop_has_ended_makes_the_figure_doubtful(site, activity, is_doubtful):
-    site.export("activities", "A1,turnaround,2025-03-01,2025-03-20,,Manager", f"A2,{activity},2025-03-10,2025-03-11")
-    assert [site.load().evaluate(day)["doubtful"] for day in ("2025-03-09", "2025-03-10")] == [False, is_doubtful]
-
-
-@pytest.mark.parametrize(("second", "is_doubtful"), [("2025-01-29", True), ("2025-01-30", False)])
+@pytest.mark.parametrize(
+    ("second", "is_doubtful"), [("2025-01-29", True), ("2025-01-29 00:01", True), ("2025-01-30", False)]
+)
 def test_rows_with_no_gap_that_prolong_a_measure_make_the_figure_doubtful(site, second, is_doubtful):
     site.export(
         "impairments",
