@@ -52,16 +52,21 @@ def settle(web: SimpleNamespace) -> None:
         time.sleep(2)
 
 
-def seconds_to_alert(user: User, web: SimpleNamespace, level: str, rows: list[dict[str, str]]) -> float:
-    """From a push until both its alert has arrived and the API gives the new status."""
+def seconds_to_alert(user: User, web: SimpleNamespace, level: str, rows: list[dict[str, str]]) -> tuple[float, float]:
+    """From a push until its alert has arrived with the new figure, and until all is stored and the push is answered."""
     settle(web)
     web.taken.clear()
-    began = time.perf_counter()
-    user.push("large", rows)
-    wait_until(lambda: any((e.json["data"]["topic"], e.json["data"]["level"]) == ("risk", level) for e in web.taken))
-    seconds = time.perf_counter() - began
+    with ThreadPoolExecutor(1) as pool:
+        began = time.perf_counter()
+        pushed = pool.submit(user.push, "large", rows)
+        wait_until(
+            lambda: any((e.json["data"]["topic"], e.json["data"]["level"]) == ("risk", level) for e in web.taken)
+        )
+        alerted = time.perf_counter() - began
+        pushed.result()
+        answered = time.perf_counter() - began
     assert user.web.get("/api/v1/sites/large").json()["status"] == level
-    return seconds
+    return alerted, answered
 
 
 def late_rows(user: User, barrier: str) -> tuple[float, float]:
@@ -94,8 +99,10 @@ def one_site(folder: Path, size: str, format_: int, web: SimpleNamespace) -> Ite
             row = {"id": level, "target": barrier, "start": ago(seconds=0)}
             seconds.append(seconds_to_alert(user, web, level, [row, *(e | {"end": row["start"]} for e in ended)]))
             ended = [row]
-        report("  a pushed bypass, to its alert", median(seconds), "s")
-        yield report("    against the whole trend", median(seconds) / whole, "×", 0.05)
+        alerted, answered = map(median, zip(*seconds, strict=True))
+        report("  a pushed bypass, to its alert", alerted, "s")
+        report("    until all is stored", answered, "s")
+        yield report("    its alert, against the whole trend", alerted / whole, "×", 0.05)
         seconds, slowest = late_rows(user, three[0])
         yield report(f"  {LATE_ROWS:,} late rows", seconds, "s", 5)
         yield report("    another site's slowest push meanwhile", slowest, "s", 1)

@@ -22,8 +22,8 @@ def best_action(results: Results, bowtie: str = "", now: Results | None = None) 
     ranked = results.barriers[results.barriers["rbr"] > 0]
     if bowtie:
         ranked = ranked[ranked.index.isin(_bearing_on(results, bowtie))]
-    if (first := next(iter(causes(results, 1)), None)) and first.sort == "activity":
-        return ["", f"Best next action: stop or postpone {first.name}."]
+    if results.drivers["sort"].tolist()[:1] == ["activity"]:
+        return ["", f"Best next action: stop or postpone {causes(results, 1)[0].name}."]
     if ranked.empty:
         return ["", "Best next action: no barrier is below its design, so look to management and incidents."]
     best, owner = ranked.iloc[0], results.site.barriers[ranked.index[0]].owner

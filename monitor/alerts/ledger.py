@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterable
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -15,6 +15,8 @@ from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.store.audit import LoggedWrite
 from riskmon.monitor.store.stamps import touch
 from riskmon.monitor.store.tables import alert_events, alerts, outbox
+
+_ALERTS = sa.select(*(alerts.c[field.name] for field in fields(Alert))).order_by(alerts.c.id)
 
 
 def current(connection: sa.Connection, site_id: str, now: float) -> dict[str, Alert]:
@@ -42,29 +44,30 @@ def standing(connection: sa.Connection, site_id: str) -> list[Alert]:
 
 
 def _select(connection: sa.Connection, site_id: str, *where: sa.ColumnElement[bool]) -> list[Alert]:
-    query = sa.select(*(alerts.c[field.name] for field in fields(Alert))).where(alerts.c.site_id == site_id, *where)
-    rows = connection.execute(query.order_by(alerts.c.id))
-    return [replace(Alert(*row), told=tuple(row.told)) for row in rows]
+    rows = connection.execute(_ALERTS.where(alerts.c.site_id == site_id, *where))
+    return [Alert(*row[:-1], told=tuple(row[-1])) for row in rows]  # type: ignore[misc]
 
 
 def save(connection: sa.Connection, site_id: str, alert: Alert) -> Alert:
-    values = asdict(alert)
+    values = dict(vars(alert))
     touch(connection, site_id)
     if id_ := values.pop("id"):
         connection.execute(sa.update(alerts).where(alerts.c.id == id_).values(values))
         return alert
-    new = sa.insert(alerts).values(site_id=site_id, **values).returning(alerts.c.id)
-    return replace(alert, id=connection.execute(new).scalar_one())
+    new = connection.execute(sa.insert(alerts).returning(alerts.c.id), {"site_id": site_id, **values})
+    return replace(alert, id=new.scalar_one())
 
 
 def record(connection: sa.Connection, site_id: str, message: Message, to: Iterable[str], now: float) -> None:
     """Add a message to the alert history, and to the outbox for each recipient."""
-    new = sa.insert(alert_events).values(site_id=site_id, at=now, **asdict(message)).returning(alert_events.c.id)
-    event = connection.execute(new).scalar_one()
+    new = sa.insert(alert_events).returning(alert_events.c.id)
+    event = connection.execute(new, {"site_id": site_id, "at": now, **vars(message)}).scalar_one()
     touch(connection, site_id)
     for recipient in to:
         waiting = {"due_at": now, "attempts": 0, "error": ""}
-        connection.execute(sa.insert(outbox).values(id=message_id(), event_id=event, recipient=recipient, **waiting))
+        connection.execute(
+            sa.insert(outbox), {"id": message_id(), "event_id": event, "recipient": recipient, **waiting}
+        )
 
 
 def message_id() -> str:

@@ -14,7 +14,7 @@ from riskmon.monitor.evidence.calendar import Calendar
 from riskmon.monitor.evidence.cells import DAY, END, START, each_distinct
 from riskmon.monitor.evidence.kinds import KINDS
 from riskmon.monitor.evidence.kinds.declaration import Kind
-from riskmon.monitor.evidence.matching import Matcher
+from riskmon.monitor.evidence.matching import matcher_for
 from riskmon.monitor.evidence.reading import no_rows
 from riskmon.monitor.evidence.records import Records, expand
 from riskmon.monitor.site.schema import Site
@@ -29,7 +29,7 @@ class Evidence:
     def __init__(self, site: Site, rows: Mapping[str, pd.DataFrame], approvals: Sequence[Approval] = ()) -> None:
         self.site, self.approvals = site, approvals
         self.calendar = Calendar(site.timezone)
-        self.matcher = Matcher(site)
+        self.matcher = matcher_for(site)
         self.put_off: dict[int, float] = {}  # by part: the days that a what-if adds to a wall's time uninspected
         self.records = {kind: self._interpret(kind, rows[kind] if kind in rows else no_rows(kind)) for kind in KINDS}
 

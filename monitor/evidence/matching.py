@@ -4,9 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from copy import copy
+from weakref import WeakKeyDictionary
 
 from riskmon.monitor.common.errors import suggestion
 from riskmon.monitor.site.schema import Site
+from riskmon.monitor.site.structure import Structure
 from riskmon.monitor.site.tags import TAG_MATCHING, spelt_out
 from riskmon.monitor.site.vocabulary import fold
 
@@ -37,6 +39,12 @@ class Names:
                 by_id[fold(id_)].append(number)
             by_name[fold(name or ids[0])].append(number)
         self._numbers = {**by_name, **by_id}
+
+    def afresh(self) -> "Names":
+        """The same names, with all their suggestions still to give."""
+        other = copy(self)
+        other._unknown = 0
+        return other
 
     def find(self, text: str) -> int | None:
         numbers = self._numbers.get(fold(text), [None])
@@ -93,6 +101,7 @@ class Matcher:
         other.part_of_subject, other._subjects = self.part_of_subject.copy(), self._subjects.copy()
         other.tag_of_subject, other.doubts = self.tag_of_subject.copy(), self.doubts.copy()
         other._items, other._locations = self._items.copy(), self._locations.copy()
+        vars(other).update({key: each.afresh() for key, each in vars(self).items() if isinstance(each, Names)})
         return other
 
     def subjects(self, target: str) -> list[int]:
@@ -181,3 +190,13 @@ class Matcher:
             if self._tags.key(first) != self._tags.key(target):
                 self.doubts[target] = f"'{first}' and '{target}' are taken for one item, {tag}."
         return subjects
+
+
+_UNUSED: WeakKeyDictionary[Structure, Matcher] = WeakKeyDictionary()
+
+
+def matcher_for(site: Site) -> Matcher:
+    """One that has met no tag. A copy is much quicker to make than the first."""
+    if site.structure not in _UNUSED:
+        _UNUSED[site.structure] = Matcher(site)
+    return _UNUSED[site.structure].copy()

@@ -129,10 +129,10 @@ class Timeline:
         self._trends[keys] = whole
         return whole
 
-    def unknown_moments(self, criteria: Sequence[Criterion]) -> int:
-        """How many moments of a trend are still to be worked out."""
+    def moments_of_trend(self, criteria: Sequence[Criterion]) -> tuple[int, int]:
+        """How many moments a trend has, and how many of them are still to be worked out."""
         known = self._trends.get(tuple(each.key for each in criteria))
-        return len(self._moments) - (0 if known is None else len(known.moments))
+        return len(self._moments), len(self._moments) - (0 if known is None else len(known.moments))
 
     def series(self, outputs: Ints, since: int = 0) -> Series:
         """Some of the circuit's outputs at every moment from the day `since`."""

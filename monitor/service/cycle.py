@@ -37,6 +37,8 @@ log = logging.getLogger("riskmon")
 
 Clock = Callable[[], float]
 
+_HEAD_START_SECONDS = 0.05
+
 
 class SiteMonitor:
     """Keeps one site up to date. Readers take `snapshot`, which is replaced whole and never changed."""
@@ -285,6 +287,7 @@ class SiteMonitor:
         def send_at_once() -> None:
             self.sender.refresh(results.site.id)
             self.send(clock)
+            self.sender.wait(_HEAD_START_SECONDS)  # arithmetic would starve the thread that sends
 
         self._publisher.publish_present(snapshot, send_at_once)
         if not self._publisher.publish(snapshot):

@@ -39,9 +39,14 @@ class Publisher:
         return self.owes_results or self.reviewer.due(snapshot)
 
     def publish_present(self, snapshot: Snapshot, then: Callable[[], None]) -> None:
-        """Where the trend will take long, first raise the alerts that the present alone calls for, and `then` go on."""
-        model, timeline = snapshot.results.model, snapshot.results.now.timeline
-        if timeline.unknown_moments(list(model.criteria.values())) * model.circuit.input_count < _LONG_TREND:
+        """On a big site, first raise the alerts that the present alone calls for, and `then` go on.
+
+        Such an alert cannot say on which earlier day its breach began, so it waits for a trend that soon will.
+        """
+        results = snapshot.results
+        moments, unknown = results.now.timeline.moments_of_trend(list(results.model.criteria.values()))
+        only_today = results.changed == results.day.toordinal()
+        if (moments if only_today else unknown) * results.model.circuit.input_count < _LONG_TREND:
             return
         with self._store.reading() as connection:
             reviewed = review.review_of_rises(connection, snapshot)
