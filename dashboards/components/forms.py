@@ -11,6 +11,7 @@ from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common.errors import refusal
 
 _TIME = "-time"
+_PREVIEW = "Show the effect"
 
 
 def draw_form(view: View, form: Form, subject: str = "", *, shown: str = "", cancel: str = "") -> Child:
@@ -21,7 +22,7 @@ def draw_form(view: View, form: Form, subject: str = "", *, shown: str = "", can
     if any(field.type == "file" for line in lines for field in line):
         buttons = []  # choosing the file is enough
     elif form.preview:
-        buttons = [_button(form, subject, "Show the effect", shown, "")]
+        buttons = [_button(form, subject, _PREVIEW, shown, "")]
     else:
         buttons = [_button(form, subject, text, shown, "") for text in form.buttons]
     drawn = [
@@ -72,7 +73,8 @@ def _foot(form: Form, subject: str, buttons: list[Child], cancel: str) -> list[C
 
 def _button(form: Form, subject: str, text: str, shown: str, ticket: str) -> Child:
     id_ = {"submit": form.name, "subject": subject, "button": text, "shown": shown, "ticket": ticket}
-    return html.Button(text, id=id_, className="button")
+    marks: dict[str, Any] = {"data-on-enter": ""} if text in (_PREVIEW, form.on_enter) else {}
+    return html.Button(text, id=id_, className="button", **marks)
 
 
 def _control(view: View, form: Form, subject: str, field: Field) -> Child:

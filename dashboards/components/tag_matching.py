@@ -89,6 +89,7 @@ def tag_forms(prefix: str, role: str, find: Callable[[View], Tagged]) -> TagForm
             buttons=[button],
             preview=None,
             commit=commit,
+            on_enter=button,
         )
 
     register = Field("file", "Drop a spreadsheet with the columns Tag and Barrier here, or click to choose it.", "file")

@@ -103,6 +103,7 @@ class Form:
     buttons: Sequence[str]  # those that commit
     preview: Callable[[Submission], Preview] | None
     commit: Callable[[Submission], Saved]
+    on_enter: str = ""  # the button that Enter presses: never one that approves, removes or cannot be undone
 
     def lines(self, view: View, subject: str) -> Lines:
         lines = ([f for f in line if f.key != AUTHOR or not view.caller.kind] for line in self.fields(view, subject))

@@ -103,3 +103,56 @@ def test_what_came_of_a_save_is_said_even_to_someone_who_has_moved_on(page, serv
         route.continue_()
     expect(page.locator(place)).to_contain_text("Give the decision an owner")
     page.unroute("**/_dash-update-component*")
+
+
+def begin_draft(page, url):
+    page.goto(f"{url}/model")
+    page.get_by_label("Your name").fill("Engineer")
+    page.get_by_label("Reason for the change").press_sequentially(f"Study {next(_NUMBERS)}\n")
+    page.wait_for_url("**draft=*")
+    return page.url
+
+
+def set_rrf(page, draft, rrf):
+    page.goto(f"{draft}&at=barriers/relief")
+    page.get_by_label("Risk reduction factor").first.select_text()
+    page.keyboard.type(f"{rrf}\n")
+    expect(page.locator("#draft-effect")).to_contain_text(f"Baseline 1.00 → {10 / rrf:.3f}")
+
+
+def test_enter_shows_the_effect_and_does_not_save_it(page, served):
+    page.goto(f"{served[1]}/enter?form=open&of=permit")
+    page.get_by_label("Your name").fill("Shift lead")
+    page.get_by_label("Why").press_sequentially("Lapsed\n")
+    expect(page.get_by_role("button", name="Save")).to_be_visible()
+    expect(page.locator("[data-on-enter]")).to_have_text(["Show the effect"])
+
+
+def test_a_draft_that_changes_under_its_reviewer_is_not_approved_unread(page, browser, served):
+    plant, url = served
+    set_rrf(page, draft := begin_draft(page, url), 20)
+    page.get_by_role("link", name="Review and approve").click()
+    page.get_by_label("Approved by").press_sequentially("Manager\n")
+    expect(page.locator("[data-on-enter]")).to_have_count(0)
+    with browser.new_page() as authors:
+        set_rrf(authors, draft, 50)
+    expect(page.locator("#table-changes")).to_contain_text("from 10 to 50")
+    page.get_by_role("button", name="Approve").dblclick()
+    expect(page.locator("#behind")).to_contain_text("changed while the page was open")
+    page.get_by_label("Approved by").fill("")
+    page.wait_for_timeout(1100)
+    assert "rrf: 50" not in (plant.folder / "site.yaml").read_text()
+    page.get_by_role("button", name="Approve").click()
+    expect(page.locator(".reply", has_text="Still to answer")).to_be_visible()  # so this click was sent
+
+
+def test_a_button_does_not_drop_what_is_typed_in_the_form_beside_it_and_its_reply_is_in_view(page, served):
+    page.set_viewport_size({"width": 390, "height": 600})
+    page.goto(f"{begin_draft(page, served[1])}&at=barriers/relief&line=bowties/spill/threats/overfill")
+    page.get_by_label("Owner").fill("Instruments")
+    page.get_by_role("button", name="Move earlier").click()
+    expect(page.locator("#behind")).to_contain_text("would be lost")
+    expect(page.get_by_label("Owner")).to_have_value("Instruments")
+    page.wait_for_timeout(1100)
+    page.get_by_role("button", name="Move earlier").click()
+    expect(page.get_by_text("Reordered the barriers")).to_be_in_viewport()

@@ -85,4 +85,5 @@ def edit_form(
         buttons=buttons,
         preview=None,
         commit=commit,
+        on_enter=buttons[0],  # any edit can be undone, and the forms that remove have no fields
     )

@@ -169,6 +169,7 @@ BEGIN = Form(
     buttons=["Begin a draft"],
     preview=None,
     commit=_begin,
+    on_enter="Begin a draft",
 )
 APPROVER = Form(
     name="model-approver", role=ADMIN, fields=_approver_fields, buttons=["Set the grant"], preview=None, commit=_grant

@@ -105,6 +105,7 @@ NEW = Form(
     buttons=["Begin"],
     preview=None,
     commit=_begin,
+    on_enter="Begin",
 )
 DISCARD = step_form("discard", lambda *_: [], ["Discard it"], _discard)
 _TAGS = tag_forms("setup", ADMIN, _tagged)

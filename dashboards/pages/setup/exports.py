@@ -90,4 +90,5 @@ MAPPING = step_form(
     lambda setup, subject: mapping_fields(_chosen(setup, subject), setup.folder, setup.allowed),
     ["Save", _REMOVE],
     _set_mapping,
+    on_enter="Save",
 )

@@ -31,7 +31,7 @@ from riskmon.monitor.site.rules import section
 from riskmon.monitor.store.leases import LeaseLostError
 
 _LIMITS = {"alarm": "2x", "action": "5x", "intolerable": "10x"}
-_LIVE, _TEST = "Go live", "Send a test alert"
+_LIVE, _TEST, _LATER = "Go live", "Send a test alert", "Save for later"
 _PROPOSALS = {"accept": "Accept them all", "leave": "Leave them out: they are wrong"}
 _MAIL = ("host", "from", "security", "port", "user", "password_env")
 
@@ -168,5 +168,5 @@ def _go_live(setup: Setup, sent: Submission) -> Saved:
     return Saved(f"{setup.name} is live.", site_url(setup.id))
 
 
-LIVE = step_form("live", _fields, [_LIVE, "Save for later"], _commit)
-LIVE_WITH_MAIL = step_form("live-with-mail", _fields, [_LIVE, _TEST, "Save for later"], _commit)
+LIVE = step_form("live", _fields, [_LIVE, _LATER], _commit, on_enter=_LATER)
+LIVE_WITH_MAIL = step_form("live-with-mail", _fields, [_LIVE, _TEST, _LATER], _commit, on_enter=_LATER)

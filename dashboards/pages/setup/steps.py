@@ -45,6 +45,7 @@ def step_form(
     fields: Callable[[Setup, str], Lines],
     buttons: Sequence[str],
     commit: Callable[[Setup, Submission], Saved],
+    on_enter: str = "",
 ) -> Form:
     return Form(
         name=f"setup-{name}",
@@ -53,6 +54,7 @@ def step_form(
         buttons=buttons,
         preview=None,
         commit=lambda sent: commit(setup_of(sent.view), sent),
+        on_enter=on_enter,
     )
 
 

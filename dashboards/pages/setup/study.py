@@ -240,4 +240,4 @@ TEMPLATE = step_form(
     _take_template,
 )
 COLUMNS = step_form("columns", _column_fields, ["These are right"], _set_columns)
-FIGURES = step_form("figures", _figure_fields, ["Save the figures"], _set_figures)
+FIGURES = step_form("figures", _figure_fields, ["Save the figures"], _set_figures, on_enter="Save the figures")

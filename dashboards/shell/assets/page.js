@@ -10,6 +10,8 @@ window.fetch = async (...request) => {
   // A redraw would empty the search box of an open menu.
   const isRefresh = request[1]?.body?.includes?.('"changedPropIds":["refresh.n_intervals"]');
   if (isRefresh && document.activeElement?.type === "search") return new Response(null, { status: 204 });
+  if (isRefresh) rememberShown();
+  else if (request[1]?.body?.startsWith?.('{"output":"..top.children')) for (const each of [firstShown, typedIn]) each.clear();
   const slow = isWrite && setTimeout(() => { waiting.hidden = false; }, 700);
   const isCallback = String(request[0]).includes("_dash-update-component");
   // No refresh is sent while one is under way, so one that is never answered has to be given up.
@@ -47,15 +49,49 @@ setInterval(() => {
   silence.textContent = `No answer from riskmon since ${new Date(lastHeard).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" })}. This page is out of date.`;
 }, 1000);
 
-// What a form saves is what the page shows, so it waits until the page has caught up with every field that steers it.
+// What a form saves is what the person has seen. A click is held back where that is in doubt.
+const DOUBLE_CLICK_MS = 1000, FORM_BUTTON = ".entry button.button";
 const behind = Object.assign(document.createElement("div"), { id: "behind", role: "alert", hidden: true });
-behind.textContent = "Nothing was saved, because the page had not caught up with what you typed. Look at it, and try again.";
 document.body.append(behind);
 document.addEventListener("click", (event) => {
-  const isAhead = (field) => field.querySelector("input").value !== field.dataset.drawn;
-  behind.hidden = !(event.target.closest(".entry button.button") && [...document.querySelectorAll("[data-drawn]")].some(isAhead));
-  if (!behind.hidden) event.stopPropagation();
+  const button = event.target.closest(FORM_BUTTON), reason = button && reasonToHold(button);
+  behind.hidden = !reason;
+  if (!reason) return;
+  behind.textContent = `Nothing was saved, because ${reason}`;
+  event.stopPropagation();
 }, true);
+
+function reasonToHold(button) {
+  const isAhead = (field) => field.querySelector("input").value !== field.dataset.drawn;
+  if ([...document.querySelectorAll("[data-drawn]")].some(isAhead)) {
+    return "the page had not caught up with what you typed. Look at it, and try again.";
+  }
+  const [form, shown] = formAndShown(button);
+  if ((firstShown.get(form) ?? shown) !== shown) {
+    setTimeout(() => firstShown.set(form, shown), DOUBLE_CLICK_MS);
+    return "this changed while the page was open. Read it again, and then try again.";
+  }
+  const others = [...button.closest(".panel")?.querySelectorAll(".entry") ?? []].filter((each) => !each.contains(button));
+  const unsaved = others.filter((each) => typedIn.has(each));
+  setTimeout(() => unsaved.forEach((each) => typedIn.delete(each)), DOUBLE_CLICK_MS);
+  return unsaved.length ? "what you typed in another form here would be lost. Keep that first, or try again to drop it." : "";
+}
+
+// A refresh renews a button's `shown`, so the server cannot tell that the page changed under its reader.
+const firstShown = new Map();  // by form, since the page was last drawn at the person's own request
+function formAndShown(button) {
+  const { submit, subject, shown } = JSON.parse(button.id);
+  return [`${submit} ${subject}`, shown];
+}
+function rememberShown() {
+  for (const [form, shown] of [...document.querySelectorAll(FORM_BUTTON)].map(formAndShown)) {
+    if (shown && !firstShown.has(form)) firstShown.set(form, shown);
+  }
+}
+
+// Saving one form of a panel empties the others.
+const typedIn = new Set();
+document.addEventListener("input", ({ target }) => typedIn.add(target.closest(".entry") ?? target));
 
 document.addEventListener("click", ({ target }) => { if (target.closest("button.print")) window.print(); });
 

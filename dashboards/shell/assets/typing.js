@@ -31,6 +31,7 @@ window.dash_clientside = { ...window.dash_clientside, riskmon: {
     }
     const unchanged = fields.every(({ id, value }) => !isOwn(id.form, id.subject) || reply.typed[id.field] === (value || ""));
     const arrived = reply?.address === path + (search || "");
+    if (arrived && notice.shown !== reply.token) scrollTo(0, 0);  // a long form would hide it
     if (arrived) notice.shown = reply.token;
     else notice.left = notice.shown;
     return [
@@ -39,6 +40,16 @@ window.dash_clientside = { ...window.dash_clientside, riskmon: {
     ];
   },
 } };
+
+// Enter in a one-line field presses the button that its form names for that, if any.
+document.addEventListener("keyup", ({ key, target }) => {
+  if (key === "Enter" && target === enteredIn) target.closest(".entry")?.querySelector("[data-on-enter]")?.click();
+  enteredIn = null;
+});
+let enteredIn = null;  // the field takes its last value as the key goes down, so the click waits for it to come up
+document.addEventListener("keydown", ({ key, target, isComposing }) => {
+  enteredIn = key === "Enter" && !isComposing && target.matches("input:is([type=text], [type=date], [type=time])") ? target : null;
+});
 
 // Where a redraw replaces the control that has the focus, its successor takes the focus, the text and the caret.
 let focused = null;
