@@ -82,8 +82,8 @@ class TagSurvey:
             for item in [own] if own else _items_in(target.description)[:1]:
                 by_number[item.split("-")[1]].append((target, item, bool(own)))
         found: dict[tuple[str, str], list[tuple[Target, str]]] = defaultdict(list)
-        for id_, part in self.site.recorded.items():
-            for named in dict.fromkeys(_items_in("; ".join([part.name or "", *part.tags]))) if not part.inputs else ():
+        for id_, items in _items_named(self.site).items():
+            for named in items:
                 for target, item, is_own in by_number[named.split("-")[1]]:
                     if (reason := _kinship(named, item)) and not self._bears_on(target, id_):
                         is_short = is_own and self.site.tag_matching == "loose"
@@ -100,6 +100,13 @@ class TagSurvey:
         structure = self.site.structure
         return any(structure.number[id_] in structure.within(structure.number[e]) for e in self._reaches[target.text])
 
+    def lost_since(self, before: Site) -> list[Target]:
+        """The targets that reached a part of an earlier site, and reach none now. Bypasses come first."""
+        matcher = Matcher(before)
+        unmatched = (each for each in self._targets if not self._reaches[each.text])
+        lost = (each for each in unmatched if _parts_reached(before, matcher, each.text))
+        return sorted(lost, key=lambda each: not each.is_bypassed)
+
     @cached_property
     def rows(self) -> dict[str, int]:
         """For each barrier and event with a figure of its own, how many rows name it."""
@@ -115,6 +122,23 @@ class TagSurvey:
         proposed = {target for own in self._kin.values() for target, _ in own}
         unmatched = (each for each in self._targets if not self._reaches[each.text] and each not in proposed)
         return [(each, reason) for each in unmatched if (reason := _why_critical(each))]
+
+
+def _items_named(site: Site) -> dict[str, list[str]]:
+    """For each part with a figure of its own, the items in its name and its tags.
+
+    An item that several elements of one barrier are named after, as a voted trip's are, stands for the whole.
+    """
+    structure, parts = site.structure, site.recorded
+    in_name = {id_: dict.fromkeys(_items_in(part.name or "")) for id_, part in parts.items() if not part.inputs}
+    shared: set[tuple[str, str]] = set()
+    for whole in (id_ for id_, barrier in site.barriers.items() if barrier.inputs):
+        elements = (structure.ids[number] for number in structure.within(structure.number[whole]))
+        pairs = [(id_, item) for id_ in elements for item in in_name.get(id_, ())]
+        counts, own = Counter(item for _, item in pairs), _items_in(site.label(whole))
+        shared |= {(id_, item) for id_, item in pairs if counts[item] > 1 and item in own}
+    named = {id_: [item for item in items if (id_, item) not in shared] for id_, items in in_name.items()}
+    return {id_: list(dict.fromkeys(items + _items_in("; ".join(parts[id_].tags)))) for id_, items in named.items()}
 
 
 def _parts_reached(site: Site, matcher: Matcher, target: str) -> set[str]:

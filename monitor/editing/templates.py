@@ -12,7 +12,7 @@ from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.site.fields import between
 from riskmon.monitor.site.rules import PART_SECTIONS, section
 from riskmon.monitor.site.schema import Site
-from riskmon.monitor.site.tags import LOOSE
+from riskmon.monitor.site.tags import LOOSE, spelt_out
 from riskmon.monitor.worksheets.layers import TAG
 
 USUAL_SHARES = (35.0, 15.0, 50.0)  # per cent of a trip's PFD in sensors, logic and final elements: a rule of thumb
@@ -59,7 +59,7 @@ def make_voted_trip(data: Data, id_: str, needed: int, sensors: int, shares: Seq
     voted, logic, final = (1 - (1 - pfd) ** (share / sum(shares)) for share in shares)
     failing, name = sensors - needed + 1, barrier.get("name") or id_
     each = float(scipy.special.betaincinv(failing, needed, voted))
-    named = [found[0] for found in TAG.finditer(name)]
+    named = [found[0] for found in TAG.finditer(spelt_out(name))]
     sensor = next((tag for tag in named if re.fullmatch(r"[A-Z]{2,5}-?\d+", tag) and _is_sensing(tag)), "")
     short = next(iter(named), name)
     source = f"{' : '.join(f'{share:g}' for share in shares)} of the trip's PFD is taken to be sensors : logic : final"
@@ -71,7 +71,8 @@ def make_voted_trip(data: Data, id_: str, needed: int, sensors: int, shares: Seq
         return add_part(data, "barriers", f"{short} {label}", part | ({"tags": list(tags)} if tags else {}))
 
     letters, tags = ascii_uppercase[:sensors], listed(barrier.get("tags"))
-    own = _sensors_among(tags, sensors) or [sensor + letter for letter in letters if sensor]
+    lettered = [sensor + letter for letter in letters if sensor]
+    own = _sensors_among(tags, sensors) or _sensors_among(named, sensors) or lettered
     of = [element(f"sensor {letter}", each, own[n : n + 1]) for n, letter in enumerate(letters)]
     vote = {"name": f"{short} sensors ({needed}oo{sensors})", "atleast": str(failing), "of": of}
     inputs = [add_part(data, "gates", f"{short} sensors", vote), element("logic solver", logic, [])]

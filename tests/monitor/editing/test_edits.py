@@ -101,6 +101,19 @@ def test_a_description_proposes_a_match_and_a_tag_that_two_units_share_does_not(
     assert (match.part, match.tag, match.rows) == ("permit", "100200", 2)
 
 
+@pytest.mark.parametrize("name", ["Trip LSHH-701 (2oo3) shuts XV-702", "Trip LT-701A/B/C (2oo3) shuts XV-702"])
+def test_each_sensor_of_a_trip_that_is_named_after_its_loop_goes_to_that_sensor_alone(plant, name):
+    plant.site["barriers"]["relief"] = {"rrf": "100", "name": name}
+    templates.make_voted_trip(plant.site, "relief", 2, 3)
+    plant.learn(tag_matching="loose")
+    site = load_model(plant.folder).site
+    survey = TagSurvey(site, [Target(f"LT-701{letter}", 1) for letter in "ABC"])
+    pairs = [(each.part, each.tag) for each in survey.proposed]
+    pairs += [(id_, tag) for id_, part in site.parts.items() for tag in part.tags if tag.startswith("LT")]
+    found = [(site.label(id_).partition(" ")[2], tag) for id_, tag in pairs]
+    assert found == [(f"sensor {letter}", f"LT-701{letter}") for letter in "ABC"]
+
+
 def test_the_schema_takes_every_shipped_site_and_no_unknown_key():
     validator = jsonschema.Draft7Validator(json_schema())
     for file in CONFIG.glob("*/site.yaml"):
