@@ -32,14 +32,8 @@ def screen(view: View) -> list[Child]:
     offered = list(_VIEWS) if is_own(view, draft) else ["review"]
     show = asked if (asked := view.query.get("show")) in offered else offered[0]
     links = [(_VIEWS[each], view.url("model", draft=str(draft.id), show=each), each == show) for each in offered]
-    buttons = [
-        draw_form(view, form, str(draft.id), shown=mark_of(draft.text))
-        for form, is_offered in (
-            (UNDO, is_own(view, draft) and draft.earlier),
-            (DISCARD, show == "review" and (is_own(view, draft) or view.may(ADMIN))),
-        )
-        if is_offered
-    ]
+    may_undo, may_discard = is_own(view, draft) and draft.earlier, is_own(view, draft) or view.may(ADMIN)
+    undo = draw_form(view, UNDO, str(draft.id), shown=mark_of(draft.text)) if may_undo else None
     try:
         effect, cards = None if show == "review" else _effect(view, draft), _cards(view, draft, show)
     except InputError as error:
@@ -51,10 +45,16 @@ def screen(view: View) -> list[Child]:
                 " · ".join(filter(None, [f"By {draft.author}", draft.reference, "Not in force until it is approved"]))
             ),
             effect,
-            html.Div([switch(links), html.Div(buttons, className="actions")], className="controls"),
+            html.Div([switch(links), html.Div(undo, className="actions")], className="controls"),
         ),
         *cards,
+        _discarding(view, draft) if show == "review" and may_discard else None,
     ]
+
+
+def _discarding(view: View, draft: ModelDraft) -> Child:
+    gone, form = quiet("This drops all its edits. It cannot be undone."), draw_form(view, DISCARD, str(draft.id))
+    return html.Div(html.Details([html.Summary("Discard this draft"), gone, form]), className="panel")
 
 
 def _cards(view: View, draft: ModelDraft, show: str) -> list[Child]:
@@ -73,14 +73,13 @@ def _cards(view: View, draft: ModelDraft, show: str) -> list[Child]:
 
 
 def _effect(view: View, draft: ModelDraft) -> Child:
-    old, new = view.results, review.after(view, model_in(view, draft.text))
+    old, new = view.results, review.after(view, model := model_in(view, draft.text))
     risks, baselines = (
         " → ".join(map(wording.figure, pair))
         for pair in ((old.risk, new.risk), (old.model.baseline, new.model.baseline))
     )
-    return html.P(
-        [f"Operating risk {risks}. Baseline {baselines}. With this draft: ", badge(new.worst_status)], id="draft-effect"
-    )
+    said = [f"Operating risk {risks}. Baseline {baselines}. With this draft: ", badge(new.worst_status)]
+    return html.Div([html.P(said, id="draft-effect"), *review.cautions(view, model)])
 
 
 def _tagged(view: View) -> Tagged:

@@ -15,6 +15,7 @@ from riskmon.monitor.access.roles import VIEWER
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, refusal
 from riskmon.monitor.editing.matched_since import matched_since
+from riskmon.monitor.editing.tag_matches import TagSurvey, targets_in
 from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.service import changes
@@ -23,6 +24,7 @@ from riskmon.monitor.site.vocabulary import LEVELS
 from riskmon.monitor.store.drafts import ModelDraft
 
 _SIDES = [Column("before", "In use now"), Column("after", "After")]
+_ROUNDING = 1e-6
 
 
 def after(view: View, model: Model) -> Results:
@@ -61,6 +63,7 @@ def effects(view: View, model: Model) -> list[Child]:
     return [
         card(
             "Before and after",
+            *cautions(view, model),
             _newly_counted(view, model) if model is not old.model else None,
             html.P(unread, className="banner") if old.site.feeds != new.site.feeds else None,
             table(view, "figures", figures, [Column("what", "Figure"), *_SIDES]),
@@ -72,6 +75,20 @@ def effects(view: View, model: Model) -> list[Child]:
         if len(scenarios)
         else None,
     ]
+
+
+def cautions(view: View, model: Model) -> list[Child]:
+    """The ways in which a model makes the plant look safer, though nothing there has improved."""
+    old, new, said = view.results, after(view, model), []
+    if model is old.model:
+        return []
+    if lost := TagSurvey(model.site, targets_in(view.snapshot.feeds, {})).lost_since(old.site):
+        rows = wording.count(sum(each.rows for each in lost), "row")
+        tags = [each.text + " (bypassed or out at some time)" * each.is_bypassed for each in lost]
+        said.append(f"{rows} would no longer reach any barrier, and so count for nothing: {wording.some(tags)}.")
+    if LEVELS.index(new.status) < LEVELS.index(old.status) and new.risk > old.risk * (1 - _ROUNDING):
+        said.append("The status improves only because the limits or the baseline rise. Risk itself does not fall.")
+    return [html.P(each, className="banner") for each in said]
 
 
 def _newly_counted(view: View, model: Model) -> Child:

@@ -418,3 +418,17 @@ def test_step_2_shows_each_scenario_beside_the_sheets_own_result_and_those_that_
         ["B", "Wear → Leak", "Lacks a figure", "0.00200", "Not compared"],
         ["A", "Fire → Rupture", "0.00100", "0.00100", "Agrees"],
     ]
+
+
+def test_a_draft_says_when_it_only_makes_the_plant_look_safer(company):
+    company.plant.site["barriers"]["relief"]["tags"] = ["PSV-1"]
+    company.plant.save()
+    company.plant.export("impairments", "B1,PSV-1,2025-01-05")  # so risk is 10, over the action limit of 5
+    company.monitors[0].cycle(company.clock)
+    admin = Person(company, "Admin", plant="admin")
+    lost, eased = "1 row would no longer reach any barrier, and so count for nothing: PSV-1 (", "does not fall"
+    for change, expected in (({"tags": "PSV-11"}, [lost]), ({"rrf": "1"}, [eased]), ({"owner": "Works"}, [])):
+        admin.page(f"{(draft := drafting(admin, str(change)))}&at=barriers/relief")
+        admin.does("model-entry", **change)
+        for address in (draft, f"{draft}&show=review"):
+            assert [each for each in (lost, eased) if each in admin.sees(address)] == expected
