@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from riskmon.dashboards.components.widgets import Child, link, quiet, sentence
-from riskmon.dashboards.shell.form import Field, Form
+from riskmon.dashboards.shell.form import FIGURES, Field, Form
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common.errors import refusal
 
@@ -90,7 +90,7 @@ def _control(view: View, form: Form, subject: str, field: Field) -> Child:
         return html.Div([label, dcc.Dropdown(options, placeholder=field.prompt or field.label, **common)])
     if field.type == "lines":
         return html.Label([label, dcc.Textarea(spellCheck=False, **common)])
-    kind: Any = field.type
+    kind: Any = "text" if field.type in FIGURES else field.type
     return html.Label(
         [label, dcc.Input(type=kind, maxLength=field.longest, **common), field.prompt and html.Small(field.prompt)]
     )

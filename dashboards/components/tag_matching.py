@@ -1,6 +1,5 @@
 """Matching the exports' tags to barriers: the same cards and forms for a new site and for a draft of a live one."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.editing.tag_matches import TagSurvey, read_register, tags_with
+from riskmon.monitor.editing.typed import typed_list
 
 
 @dataclass(frozen=True)
@@ -137,8 +137,7 @@ def _accepted(survey: TagSurvey, sent: Submission) -> dict[str, list[str]]:
 
 
 def _corrected(survey: TagSurvey, sent: Submission) -> dict[str, list[str]]:
-    tags = (each.strip() for each in re.split("[;,]", sent.answers["tags"]))
-    return {sent.subject: list(dict.fromkeys(filter(None, tags)))}
+    return {sent.subject: typed_list(sent.answers["tags"], survey.site.parts[sent.subject].tags)}
 
 
 def _assigned(survey: TagSurvey, sent: Submission) -> dict[str, list[str]]:

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from riskmon.connectors.table import plain
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.access import accounts
+from riskmon.monitor.editing.keys import NUMBERS
 from riskmon.monitor.store import EVERY_SITE
 from riskmon.monitor.store.audit import LoggedWrite
 
@@ -18,7 +19,7 @@ from riskmon.monitor.store.audit import LoggedWrite
 class Field:
     key: str
     label: str
-    type: Literal["text", "date", "time", "menu", "buttons", "file", "lines"] = "text"
+    type: Literal["text", "date", "time", "menu", "buttons", "file", "lines", "figure", "weight"] = "text"
     value: str = ""
     options: Mapping[str, str] = field(default_factory=dict)
     needed: bool = False
@@ -26,11 +27,18 @@ class Field:
     prompt: str = ""  # in a menu, until something is chosen. Under a text field, what to write there
 
 
+FIGURES = ("figure", "weight")  # the types of text field that take a number, with any unit
+
 AUTHOR = "author"  # the key of a field that asks for a name. Someone who has signed in is not asked
 
 VERBATIM = "verbatim"  # the key of a field whose spaces and line breaks are kept
 
 Lines = Sequence[Sequence[Field]]
+
+
+def type_for(key: str) -> Literal["text", "figure", "weight"]:
+    """The type of field for a key of the site file."""
+    return "weight" if key == "severity" else "figure" if key in NUMBERS else "text"
 
 
 def in_lines(fields: Sequence[Field]) -> Lines:

@@ -15,9 +15,10 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html,
 from riskmon.dashboards.components.forms import save_buttons
 from riskmon.dashboards.components.widgets import Child, sentence
 from riskmon.dashboards.shell.context import AppContext, Draft
-from riskmon.dashboards.shell.form import VERBATIM, Form, Saved, Submission
+from riskmon.dashboards.shell.form import FIGURES, VERBATIM, Form, Saved, Submission
 from riskmon.dashboards.shell.view import NotFoundError, View
 from riskmon.monitor.common.errors import InputError, refusal
+from riskmon.monitor.editing.typed import plain_number
 from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.store.database import StoreError
 
@@ -46,7 +47,7 @@ class Submitter:
             if not sent.view.may(sent.form.role):
                 raise refusal(sent.form.needs_role)
             if sent.form.preview and not ticket:
-                return _preview(_checked(sent))
+                return _preview(sent)
             return self._commit_once(sent, ticket)
         except (InputError, NotFoundError) as error:
             return _failure("Nothing was saved.", str(error))
@@ -84,12 +85,17 @@ def _checked(sent: Submission) -> Submission:
         raise refusal("the site has changed since this form was drawn. Open it again.")
     if missing := [field.label for field in fields if field.needed and not sent.answers[field.key]]:
         raise refusal(f"still to answer: {'; '.join(missing)}")
-    return sent
+    numbers = {
+        field.key: plain_number(sent.answers[field.key], field.label, is_weight=field.type == "weight")
+        for field in fields
+        if field.type in FIGURES and sent.answers[field.key] != field.value
+    }
+    return replace(sent, answers={**sent.answers, **numbers})
 
 
 def _preview(sent: Submission) -> Reply:
     assert sent.form.preview
-    view, preview = sent.view, sent.form.preview(sent)
+    view, preview = sent.view, sent.form.preview(_checked(sent))
     draft = Draft(sent.form.name, {} if preview.page else sent.answers, preview.draft)
     ticket = view.context.drafts.keep(view.caller, view.site_id, draft)
     if preview.page:

@@ -11,6 +11,7 @@ from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.editing.keys import form_keys, is_list
 from riskmon.monitor.editing.rewriting import Data, data_of, swapped
 from riskmon.monitor.editing.templates import add_part, new_id
+from riskmon.monitor.editing.typed import typed_list
 from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.site import schema
 from riskmon.monitor.site.rules import PART_SECTIONS, section
@@ -50,7 +51,7 @@ class Entry:
             if not text:
                 self.values.pop(key)
             elif is_list(self.schema, key):
-                self.values[key] = [each.strip() for each in text.split(";") if each.strip()]
+                self.values[key] = typed_list(text, listed(self.values.get(key)))
             else:
                 self.values[key] = text
 

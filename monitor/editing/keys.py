@@ -38,6 +38,8 @@ KEYS = {
     "source": ("Source", "Where its figure comes from"),
     "description": ("Description", "Any note"),
 }
+NUMBERS = {"rrf", "frequency", "share", "severity", "probability", "rate", "target", "population", "cost", "work_hours"}
+NUMBERS |= {"test_every", "repair_time", "audit_every", "alarm", "action", "intolerable"}
 _WRITTEN_AS_TEXT = {
     "format": "The version of the method: 2 for a new site",
     "id": "What addresses and the store call the site. It never changes",

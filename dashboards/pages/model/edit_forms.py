@@ -1,7 +1,7 @@
 """The editor's forms. A subject is an entry's address; for a barrier on a line, the line's, a slash and its id."""
 
 from riskmon.dashboards.pages.model.drafting import as_shown, draft_of, edit_form, revise
-from riskmon.dashboards.shell.form import VERBATIM, Field, Form, Lines, Saved, Submission, in_lines
+from riskmon.dashboards.shell.form import VERBATIM, Field, Form, Lines, Saved, Submission, in_lines, type_for
 from riskmon.monitor.access.roles import CONTRIBUTOR
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
@@ -19,7 +19,10 @@ _CONTROLS = ("first", "second")
 def _entry_fields(data: Data, address: str) -> Lines:
     texts = entry_at(data, address).texts
     return in_lines(
-        [Field(key, KEYS[key][0], value=text, longest=20_000, prompt=KEYS[key][1]) for key, text in texts.items()]
+        [
+            Field(key, KEYS[key][0], type_for(key), text, longest=20_000, prompt=KEYS[key][1])
+            for key, text in texts.items()
+        ]
     )
 
 
@@ -55,7 +58,7 @@ def _barrier_fields(data: Data, _: str) -> Lines:
     return [
         [
             Field("name", "A new barrier's name"),
-            Field("rrf", "Its risk reduction factor"),
+            Field("rrf", "Its risk reduction factor", "figure"),
             Field("known", "Or one that the site has", "menu", options=known, prompt="None"),
         ]
     ]
@@ -74,7 +77,9 @@ def _threat_fields(data: Data, address: str) -> Lines:
     names = {id_: f"{section(each).get('name') or id_} ({id_})" for id_, each in outcomes.items()}
     is_open = not any("threats" in section(each) for each in outcomes.values())
     leads = [] if is_open else [Field("leads", "It leads to", "menu", options=names, needed=True)]
-    return [[Field("name", "The threat", needed=True), Field("frequency", "Times a year", needed=True), *leads]]
+    return [
+        [Field("name", "The threat", needed=True), Field("frequency", "Times a year", "figure", needed=True), *leads]
+    ]
 
 
 def _add_threat(data: Data, sent: Submission) -> str:
@@ -99,7 +104,7 @@ def _trip_fields(data: Data, address: str) -> Lines:
     return [
         [
             Field("voting", "Voting", value=f"{needed}oo{sensors}", needed=True),
-            *(Field(key, f"% of its PFD in {key}", value=f"{share:g}", needed=True) for key, share in shares),
+            *(Field(key, f"% of its PFD in {key}", "figure", f"{share:g}", needed=True) for key, share in shares),
         ]
     ]
 
@@ -142,13 +147,16 @@ def _set_text(sent: Submission) -> Saved:
 
 
 def _asking(**labels: str) -> list[Field]:
-    return [Field(key, label, needed=True) for key, label in labels.items()]
+    return [Field(key, label, type_for(key), needed=True) for key, label in labels.items()]
 
 
 _ESCALATION = [
     _asking(factor="What could defeat it", probability="The chance that this is so at a demand, from 0 to 1"),
     *(
-        [Field(key, f"Its {key} control", needed=not n), Field(f"{key} rrf", "Risk reduction factor", needed=not n)]
+        [
+            Field(key, f"Its {key} control", needed=not n),
+            Field(f"{key} rrf", "Risk reduction factor", "figure", needed=not n),
+        ]
         for n, key in enumerate(_CONTROLS)
     ),
 ]

@@ -54,8 +54,14 @@ def exports_step(view: View, setup: Setup) -> list[Child]:
 
 def _take(setup: Setup, sent: Submission) -> Saved:
     export = dropped(sent)
+    earlier = setup.exports.get(export.content.name, export)  # a newer copy is read as that was, unless from a server
+    is_like = "server" not in earlier.answers and (earlier.kind, earlier.table.header) == (
+        export.kind,
+        export.table.header,
+    )
     path, mark = setup.keep("exports", export.content.name, export.content.data)
-    new = setup.changed(lambda answers: answers["exports"].update({path: {**export.answers, "mark": mark}}))
+    given = {**(earlier.answers if is_like else export.answers), "mark": mark}
+    new = setup.changed(lambda answers: answers["exports"].update({path: given}))
     save(sent, setup, new, f"Took the export {path}")
     return Saved(f"{Path(path).name} is kept with the site. Check how it is read.", step_url(setup, 3, export=path))
 

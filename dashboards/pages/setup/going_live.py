@@ -93,7 +93,7 @@ def _fields(setup: Setup, _: str) -> Lines:
             Field("start", "First day of the trend", "date", site["start"], needed=True),
         ],
         [
-            Field(level, f"{level.capitalize()} limit", value=text, needed=True)
+            Field(level, f"{level.capitalize()} limit", "figure", text, needed=True)
             for level, text in site.get("limits", _LIMITS).items()
         ],
     ]

@@ -9,7 +9,7 @@ from riskmon.dashboards.components.forms import draw_form, problems
 from riskmon.dashboards.components.tables import Column, table
 from riskmon.dashboards.components.widgets import Child, badge, card, link, quiet, side_by_side, with_code
 from riskmon.dashboards.pages.setup.steps import save, step_form, step_url
-from riskmon.dashboards.shell.form import Field, Lines, Saved, Submission, in_lines
+from riskmon.dashboards.shell.form import Field, Lines, Saved, Submission, in_lines, type_for
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
@@ -187,13 +187,17 @@ def _figure_fields(setup: Setup, _: str) -> Lines:
         Field(
             f"class {name}",
             f"Weight of {name} ({wording.count(rows, 'scenario')})",
-            value=answers["weights"].get(name, ""),
+            "weight",
+            answers["weights"].get(name, ""),
         )
         for name, rows in sorted(setup.imported.document["classes"].items())
     ]
     gaps = [
         Field(
-            gap.key, f"{gap.of}: {_ASKED[gap.place[-1]]}{_why(gap.advice)}", value=answers["figures"].get(gap.key, "")
+            gap.key,
+            f"{gap.of}: {_ASKED[gap.place[-1]]}{_why(gap.advice)}",
+            type_for(gap.place[-1]),
+            answers["figures"].get(gap.key, ""),
         )
         for gap in setup.gaps
     ]

@@ -432,3 +432,24 @@ def test_a_draft_says_when_it_only_makes_the_plant_look_safer(company):
         admin.does("model-entry", **change)
         for address in (draft, f"{draft}&show=review"):
             assert [each for each in (lost, eased) if each in admin.sees(address)] == expected
+
+
+def test_typed_numbers_are_read_in_one_way_or_refused_in_set_up_and_in_the_editor(company, tmp_path):
+    admin, _ = setting_up(company, tmp_path)
+    admin.page("/add?site=north&step=2")
+    assert "Type 1000 or 1." in admin.tries("setup-figures", **{"class C4": "1.000"})
+    weights = {f"class {name}": f"{each * 10:,}" for name, each in first_site.WEIGHTS.items()}
+    assert f"risk is {figure(first_site.BASELINE * 10)}" in admin.tries("setup-figures", **weights)
+    admin.page(f"{(draft := drafting(admin))}&at=barriers/relief")
+    assert "Type 1000 or 1." in admin.tries("model-entry", rrf="1,000")
+    admin.does("model-entry", rrf="2,5", tags="PSV-1, PSV-2")
+    assert "Baseline 1.00 → 4.00" in admin.sees(draft)
+
+
+def test_a_newer_copy_of_an_export_keeps_what_was_said_of_it(company, tmp_path):
+    admin, bypasses = setting_up(company, tmp_path)
+    admin.does("setup-mapping", "Save", arrives="upload", age="35 d")
+    bypasses.write_bytes(bypasses.read_bytes() + b"OV-3,LZT-103,20.12.2024,08:30,,\r\n")
+    admin.does("setup-export", "", bypasses)
+    assert {"upload", "35 d"} <= {each[2] for each in admin.controls("setup-mapping")}
+    assert "3 rows read" in admin.sees("/add?site=north&step=3")
