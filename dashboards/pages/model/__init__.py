@@ -78,7 +78,7 @@ def _effect(view: View, draft: ModelDraft) -> Child:
         " → ".join(map(wording.figure, pair))
         for pair in ((old.risk, new.risk), (old.model.baseline, new.model.baseline))
     )
-    said = [f"Operating risk {risks}. Baseline {baselines}. With this draft: ", badge(new.worst_status)]
+    said: list[Child] = [f"Operating risk {risks}. Baseline {baselines}. With this draft: ", badge(new.worst_status)]
     return html.Div([html.P(said, id="draft-effect"), *review.cautions(view, model)])
 
 
