@@ -6,11 +6,12 @@ from typing import Any
 from dash import dcc, html
 
 from riskmon.dashboards.components.widgets import Child, link, quiet, sentence
-from riskmon.dashboards.shell.form import Field, Form
+from riskmon.dashboards.shell.form import FIGURES, Field, Form
 from riskmon.dashboards.shell.view import View
 from riskmon.monitor.common.errors import refusal
 
 _TIME = "-time"
+_PREVIEW = "Show the effect"
 
 
 def draw_form(view: View, form: Form, subject: str = "", *, shown: str = "", cancel: str = "") -> Child:
@@ -21,7 +22,7 @@ def draw_form(view: View, form: Form, subject: str = "", *, shown: str = "", can
     if any(field.type == "file" for line in lines for field in line):
         buttons = []  # choosing the file is enough
     elif form.preview:
-        buttons = [_button(form, subject, "Show the effect", shown, "")]
+        buttons = [_button(form, subject, _PREVIEW, shown, "")]
     else:
         buttons = [_button(form, subject, text, shown, "") for text in form.buttons]
     drawn = [
@@ -72,7 +73,8 @@ def _foot(form: Form, subject: str, buttons: list[Child], cancel: str) -> list[C
 
 def _button(form: Form, subject: str, text: str, shown: str, ticket: str) -> Child:
     id_ = {"submit": form.name, "subject": subject, "button": text, "shown": shown, "ticket": ticket}
-    return html.Button(text, id=id_, className="button")
+    marks: dict[str, Any] = {"data-on-enter": ""} if text in (_PREVIEW, form.on_enter) else {}
+    return html.Button(text, id=id_, className="button", **marks)
 
 
 def _control(view: View, form: Form, subject: str, field: Field) -> Child:
@@ -88,7 +90,7 @@ def _control(view: View, form: Form, subject: str, field: Field) -> Child:
         return html.Div([label, dcc.Dropdown(options, placeholder=field.prompt or field.label, **common)])
     if field.type == "lines":
         return html.Label([label, dcc.Textarea(spellCheck=False, **common)])
-    kind: Any = field.type
+    kind: Any = "text" if field.type in FIGURES else field.type
     return html.Label(
         [label, dcc.Input(type=kind, maxLength=field.longest, **common), field.prompt and html.Small(field.prompt)]
     )

@@ -13,6 +13,7 @@ window.fetch = async (...request) => {
   if (isRefresh && document.activeElement?.type === "search") return new Response(null, { status: 204 });
   // A form that is drawn again reports once more, and Dash then drops the answer that it was waiting for. It gets it anew.
   if (!isWrite && isFromForm(request[1]?.body)) return (await writing)?.clone() ?? new Response(null, { status: 204 });
+  if (request[1]?.body?.startsWith?.('{"output":"..top.children')) beforeRedraw(isRefresh);
   const slow = isWrite && setTimeout(() => { waiting.hidden = false; }, 700);
   const isCallback = String(request[0]).includes("_dash-update-component");
   // No refresh is sent while one is under way, so one that is never answered has to be given up.
@@ -53,16 +54,6 @@ setInterval(() => {
   silence.hidden = Date.now() - lastHeard < SILENT_AFTER_MS;
   silence.textContent = `No answer from riskmon since ${new Date(lastHeard).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" })}. This page is out of date.`;
 }, 1000);
-
-// What a form saves is what the page shows, so it waits until the page has caught up with every field that steers it.
-const behind = Object.assign(document.createElement("div"), { id: "behind", role: "alert", hidden: true });
-behind.textContent = "Nothing was saved, because the page had not caught up with what you typed. Look at it, and try again.";
-document.body.append(behind);
-document.addEventListener("click", (event) => {
-  const isAhead = (field) => field.querySelector("input").value !== field.dataset.drawn;
-  behind.hidden = !(event.target.closest(".entry button.button") && [...document.querySelectorAll("[data-drawn]")].some(isAhead));
-  if (!behind.hidden) event.stopPropagation();
-}, true);
 
 // One tooltip, fixed to the window, so that no table or edge cuts it off.
 const tooltip = Object.assign(document.createElement("div"), { id: "tooltip", role: "tooltip", hidden: true });
