@@ -32,7 +32,7 @@ _STEP_SECONDS = 900
 
 def screen(view: View) -> list[Child]:
     results = view.results
-    found, worst = view.once(handover, _since(view)), results.worst_status
+    found, worst = view.slowly(handover, _since(view), queued=False), results.worst_status
     as_of = wording.instant(results.calendar.local(_since(view)))
     ahead = found["worst_ahead"]
     rises = LEVELS.index(ahead["status"]) > LEVELS.index(worst)

@@ -109,11 +109,11 @@ class View:
         """This address with some of its query replaced."""
         return _with_query(self.path, {**self.query, **query})
 
-    def slowly(self, work: Callable[..., T], *more: Hashable) -> T:
+    def slowly(self, work: Callable[..., T], *more: Hashable, queued: bool = True) -> T:
         """`work(results, *more)`, which can take seconds. Raises NotReadyError, and the page is soon drawn again."""
         patience = None if self.deadline is None else max(self.deadline - time.monotonic(), 0)
         try:
-            return result_of(work, self.results, more, patience)
+            return result_of(work, self.results, more, patience, queued=queued)
         except NotReadyError:
             self.unfinished = True
             raise

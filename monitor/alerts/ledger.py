@@ -45,7 +45,8 @@ def standing(connection: sa.Connection, site_id: str) -> list[Alert]:
 
 def _select(connection: sa.Connection, site_id: str, *where: sa.ColumnElement[bool]) -> list[Alert]:
     rows = connection.execute(_ALERTS.where(alerts.c.site_id == site_id, *where))
-    return [Alert(*row[:-1], told=tuple(row[-1])) for row in rows]  # type: ignore[misc]
+    cells: Iterable[list[Any]] = ([*row[:-1], tuple(row.told)] for row in rows)
+    return [Alert(*each) for each in cells]
 
 
 def save(connection: sa.Connection, site_id: str, alert: Alert) -> Alert:

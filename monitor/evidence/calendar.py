@@ -1,8 +1,9 @@
 """The site's local days. A day is an ordinal number, and an instant is seconds since 1970 in UTC."""
 
 import math
+from collections.abc import Callable
 from datetime import date, datetime
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -18,10 +19,43 @@ def _midnight(zone: ZoneInfo, day: int) -> float:
     return math.inf if day >= NEVER else datetime.fromordinal(day).replace(tzinfo=zone).timestamp()
 
 
+def _day(zone: ZoneInfo, iso_text: str) -> int:
+    """A blank never comes."""
+    if not iso_text or iso_text >= "9000":
+        return NEVER
+    written = datetime.fromisoformat(iso_text)
+    return (written.astimezone(zone) if written.tzinfo else written).toordinal()
+
+
+def _instant(zone: ZoneInfo, iso_text: str, *, as_end: bool) -> float:
+    """As an end, a date alone lasts through its day."""
+    if not iso_text or iso_text >= "9000":
+        return math.inf
+    written = datetime.fromisoformat(iso_text)
+    if len(iso_text) == len("2025-01-31"):
+        return _midnight(zone, written.toordinal() + as_end)
+    if written.tzinfo:
+        return written.timestamp()
+    # When the clocks change, a time can mean two instants. Take the one that makes an outage longer.
+    both = written.replace(tzinfo=zone).timestamp(), written.replace(tzinfo=zone, fold=1).timestamp()
+    return max(both) if as_end else min(both)
+
+
+@cache
+def _readers(zone: ZoneInfo) -> tuple[Callable[[str], int], Callable[[str], float], Callable[[str], float]]:
+    """They keep their answers, since a feed that changes has mostly the same cells as before."""
+    start, end = (lru_cache(_MOST_KEPT)(partial(_instant, zone, as_end=each)) for each in (False, True))
+    return lru_cache(_MOST_KEPT)(partial(_day, zone)), start, end
+
+
 class Calendar:
     def __init__(self, timezone: str) -> None:
         self.zone = ZoneInfo(timezone)
-        self._instants: dict[tuple[str, bool], float] = {}  # a feed that changes has mostly the same cells as before
+        # The local day of a cell, the instant at which it starts something, and that at which it ends something.
+        self.day_in, self.start_in, self.end_in = _readers(self.zone)
+
+    def __reduce__(self) -> tuple[type["Calendar"], tuple[str]]:
+        return Calendar, (self.zone.key,)
 
     def start_of(self, day: int) -> float:
         return _midnight(self.zone, day)
@@ -43,37 +77,3 @@ class Calendar:
 
     def day_of(self, instant: float) -> int:
         return self.local(instant).toordinal()
-
-    def day_in(self, iso_text: str) -> int:
-        """The local day of a cell. A blank never comes."""
-        if not iso_text or iso_text >= "9000":
-            return NEVER
-        written = datetime.fromisoformat(iso_text)
-        return (written.astimezone(self.zone) if written.tzinfo else written).toordinal()
-
-    def start_in(self, iso_text: str) -> float:
-        """The instant at which something starts."""
-        return self._instant(iso_text, as_end=False)
-
-    def end_in(self, iso_text: str) -> float:
-        """The instant at which something ends: a date alone lasts through its day."""
-        return self._instant(iso_text, as_end=True)
-
-    def _instant(self, iso_text: str, *, as_end: bool) -> float:
-        if (known := self._instants.get((iso_text, as_end))) is None:
-            known = self._read(iso_text, as_end=as_end)
-            if len(self._instants) < _MOST_KEPT:
-                self._instants[iso_text, as_end] = known
-        return known
-
-    def _read(self, iso_text: str, *, as_end: bool) -> float:
-        if not iso_text or iso_text >= "9000":
-            return math.inf
-        written = datetime.fromisoformat(iso_text)
-        if len(iso_text) == len("2025-01-31"):
-            return self.start_of(written.toordinal() + as_end)
-        if written.tzinfo:
-            return written.timestamp()
-        # When the clocks change, a time can mean two instants. Take the one that makes an outage longer.
-        both = written.replace(tzinfo=self.zone).timestamp(), written.replace(tzinfo=self.zone, fold=1).timestamp()
-        return max(both) if as_end else min(both)

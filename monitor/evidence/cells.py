@@ -18,7 +18,9 @@ from riskmon.monitor.site.vocabulary import fold_word
 NOT_APPLICABLE = "n/a"
 
 _NOTHING = {"", "-", "--", "–", "—", "null", "(null)", "\\n"}
-_NO_DATE = re.compile(r"n/?a|none|na[nt]|tb[cd]|open|[-0./: ]+", re.IGNORECASE)
+_NO_DATE = re.compile(
+    r"n/?a|none|na[nt]|tb[cd]|open|ongoing|active|still \w+|in (place|force)|[-0./: ]+", re.IGNORECASE
+)
 # Placeholders, spreadsheet errors and numbers that Excel has rounded: different rows would share them.
 _NO_ID = re.compile(r"[-–—?.0]+|#?n/?a|\(?null\)?|\\n|none|nan|tb[acd]|#[a-z/0]+[!?]|\d[.,]\d+e\+\d+|\{\.\.\.\}", re.I)
 # What registers hold in place of a name until someone has approved, or when nobody will.

@@ -121,7 +121,7 @@ class Evidence:
                 records.instants[name] = each_distinct(texts, self.calendar.end_in, float)
             if holds is END and not kind.columns[name].earns_credit:
                 # A date alone ends at the next midnight, so equal instants can mean that it is the day before.
-                date_alone = each_distinct(texts, lambda text: len(text) == len("2025-01-31"), bool)
+                date_alone = np.fromiter(map(len, texts), np.int64, len(texts)) == len("2025-01-31")
                 start = records.instants[kind.timing.column]
                 backwards = (records.instants[name] - date_alone < start) & np.isfinite(start)
                 records.reject(backwards, f"`{name}` is before `{kind.timing.column}`. Correct one of them.")

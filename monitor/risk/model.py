@@ -15,10 +15,9 @@ from riskmon.monitor.logic.circuit import Circuit
 from riskmon.monitor.management.boxes import BoxModel
 from riskmon.monitor.risk.bowties import compile_bowties, demand_rates
 from riskmon.monitor.risk.common_cause import CommonCause
-from riskmon.monitor.risk.criteria import site_criteria
+from riskmon.monitor.risk.criteria import Criterion, site_criteria
 from riskmon.monitor.risk.design import Design, Managed
 from riskmon.monitor.risk.formulas import degraded_pfd
-from riskmon.monitor.risk.limits import Limits
 from riskmon.monitor.risk.logic import Logic
 from riskmon.monitor.risk.pipework import Pipes, per_metre
 from riskmon.monitor.site.causes import lineage
@@ -87,9 +86,9 @@ class Model:
         self.criteria = site_criteria(site, self.layout, self.baseline_outputs)
         self.operating_risk = self.criteria[""]
         self.limits = self.operating_risk.limits
-        self._check_rising(("limits",), self.limits)
+        self._check_rising(("limits",), self.operating_risk)
         for id_ in site.bowties:
-            self._check_rising(("bowties", id_, "limits"), self.criteria[id_].limits)
+            self._check_rising(("bowties", id_, "limits"), self.criteria[id_])
         if self._problems:
             raise InputError(*sorted(self._problems))
 
@@ -208,10 +207,11 @@ class Model:
             else:
                 self.conditional[number] = consequence.frequency and consequence.frequency / most[number]
 
-    def _check_rising(self, place: Location, limits: Limits) -> None:
-        for (lower, low), (higher, high) in pairwise(limits.items()):
+    def _check_rising(self, place: Location, criterion: Criterion) -> None:
+        for (lower, low), (higher, high) in pairwise(criterion.limits.items()):
             if low > high:
-                self._fault((*place, higher), f"{high:.4g} is below the {lower} limit of {low:.4g}. Limits must rise.")
+                told = f"{criterion.show(high)} is below the {lower} limit of {criterion.show(low)}"
+                self._fault((*place, higher), f"{told}. Limits must rise.")
 
     def _fault(self, place: Location, message: str) -> None:
         self._problems.append(self._document.problem(place, message))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from riskmon.monitor.common.arrays import Array
+from riskmon.monitor.common.arrays import Array, Ints
 from riskmon.monitor.evidence.conditions import Conditions
 from riskmon.monitor.evidence.trials import Tally
 from riskmon.monitor.risk.assessment import Assessment
@@ -82,12 +82,9 @@ def drivers(now: Assessment) -> pd.DataFrame:
     threats = np.array(["/".join(key) for key in site.threats], object)[raised - model.layout.threat_inputs.start]
 
     ongoing = np.flatnonzero(conditions.active[:, 0])
-    each_stopped = replace(
-        conditions.at(0 * ongoing), active=conditions.active * (np.arange(len(conditions.active))[:, None] != ongoing)
-    )
-    activity_risk = model.risk(circuit_inputs(model, each_stopped, now.quality[:, :, 0 * ongoing]))
     activities = np.array(list(site.activities), object)[ongoing]
 
+    risks = [part_risk, now.risk_under(quality), threat_risk, _risk_without(now, ongoing)]
     table = pd.DataFrame(
         {
             "sort": ["part"] * len(listed)
@@ -95,10 +92,19 @@ def drivers(now: Assessment) -> pd.DataFrame:
             + ["threat"] * len(threats)
             + ["activity"] * len(activities),
             "id": [*listed, *groups, *threats, *activities],
-            "excess": now.risk - np.concatenate([part_risk, now.risk_under(quality), threat_risk, activity_risk]),
+            "excess": now.risk - np.concatenate(risks),
         }
     )
     return table[table["excess"] > 0].sort_values("excess", ascending=False, kind="stable", ignore_index=True)
+
+
+def _risk_without(now: Assessment, activities: Ints) -> Array:
+    """The risk if each of some activities alone were stopped."""
+    if not len(activities):
+        return np.zeros(0)
+    active = now.conditions.active * (np.arange(len(now.conditions.active))[:, None] != activities)
+    each_stopped = replace(now.conditions.at(0 * activities), active=active)
+    return now.model.risk(circuit_inputs(now.model, each_stopped, now.quality[:, :, 0 * activities]))
 
 
 def one_step_better(model: Model, inputs: Array, conditions: Conditions) -> Array:

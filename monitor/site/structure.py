@@ -63,7 +63,8 @@ class Structure:
 
     def stepped(self, part: int) -> Ints:
         """What one step on a barrier improves: itself, and the leaves under it."""
-        return np.union1d(self.leaves(part), [part])
+        within = self.within(part)
+        return within.compress(self.is_leaf[within] | (within == part))
 
     def leaves(self, part: int) -> Ints:
         within = self.within(part)

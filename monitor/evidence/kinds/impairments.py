@@ -61,7 +61,8 @@ IMPAIRMENTS = Kind(
         "von, début de panne, début panne, inicio avería, inicio de avería, inizio guasto, begin storing, "
         "storingsbegin, início avaria, início da avaria",
         "end": "end, end date, end time, ended, to, until, date to, removed, removed on, removed at, "
-        "date removed, bypass end, reinstated, restored, back in service, returned to service, "
+        "date removed, bypass end, reinstated, reinstated on, restored, restored on, back in service, "
+        "returned to service, "
         "malfunct end, malfunction end, ausbs, störungsende, ausfallende, ende, enddatum, bis, "
         "fin de panne, fin panne, fin avería, fin de avería, fine guasto, einde storing, storingseinde, fim avaria, "
         "fim da avaria",

@@ -32,7 +32,7 @@ STATUS = _keys(
 )
 ORDER_TYPE = _keys(
     "order type, maintenance order type, auart, auftragsart, type d'ordre, clase de orden, tipo di ordine, tipo ordine,"
-    "ordersoort, tipo de ordem, work type, type"
+    "ordersoort, tipo de ordem, work type, job type, type"
 )
 # SAP fills it in on open orders too, so it can stand for `done` only beside a status.
 REFERENCE_DATE = _keys(

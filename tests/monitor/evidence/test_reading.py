@@ -23,6 +23,12 @@ def test_a_report_gives_the_clean_files_rows(read_feed):
     assert (column(messy, "line"), messy.rejected) == ([4], [])
 
 
+@pytest.mark.parametrize("end", ["Still on", "ongoing", "in place"])
+def test_an_end_that_says_it_has_not_come_leaves_the_outage_open(read_feed, end):
+    reading = read_feed("impairments", f"target,start,end\nrelief,2025-01-14,{end}\n")
+    assert (reading.rows["end"].tolist(), reading.rejected) == ([""], [])
+
+
 def test_columns_values_where_and_set_adapt_an_export(read_feed):
     settings = (
         "columns: {target: Loc., due: Finish}, values: {result: {NOK: fail, Open: ''}}, where: {Type: [PM02]},"
