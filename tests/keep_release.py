@@ -12,15 +12,18 @@ import sqlite3
 import sys
 import tempfile
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
-import sqlalchemy as sa
 import yaml
 
-from riskmon.monitor.service import intake
+from riskmon.monitor.access.roles import Caller
+from riskmon.monitor.decisions.actions import Promise
+from riskmon.monitor.decisions.requests import Request
+from riskmon.monitor.evidence.approvals import OUTAGE
+from riskmon.monitor.service import intake, permissions
 from riskmon.monitor.service.cycle import monitors_for
-from riskmon.monitor.store import drafts
-from riskmon.monitor.store.access import approvers
+from riskmon.monitor.store.actions import add_action
 from riskmon.monitor.store.audit import LoggedWrite
 from riskmon.monitor.store.database import REVISIONS, Store
 from tests.plant import instant
@@ -28,7 +31,7 @@ from tests.releases import DAYS, FOLDER, said
 
 
 def _live(plant: Path, store: Store) -> None:
-    """The last day goes on: the site moves to format 2, a breach is restated, and an edit is questioned."""
+    """The last day goes on: an outage is assessed under a new measure, and an action is raised."""
     [monitor] = monitors_for(store, [plant])
     site = yaml.safe_load((plant / "site.yaml").read_text(encoding="utf-8"))
 
@@ -40,26 +43,26 @@ def _live(plant: Path, store: Store) -> None:
         monitor.cycle(lambda: now)
         assert not (monitor.failure or monitor.site_file_errors)
 
-    site |= {"format": 2, "feeds": [*site["feeds"], {"kind": "demands", "path": "demands.csv"}]}
-    site["bowties"]["spill"]["consequences"]["fire"]["target"] = "1e-3 /y"
-    (plant / "demands.csv").write_text("id,date,target,outcome\nD1,2025-01-13 11:30,trip,failed\n")
-    cycle("12:00:00.4")
-    (plant / "demands.csv").write_text("id,date,target,outcome\nD1,2025-01-13 11:30,trip,spurious\n")
-    cycle("12:00:00.5")
-    intake.confirm(
-        monitor,
-        {each.id for each in monitor.snapshot.question.restatements},
-        "Duty manager",
-        "A slip",
-        lambda: instant(f"{DAYS[-1]} 12:00:00.6"),
+    site["limits"]["alarm"] = "2x"
+    site["barriers"]["relief"]["measures"] = {"watch": {"name": "Operator posted", "rrf": 4}}
+    cycle("12:00:00.85")
+    at, caller = instant(f"{DAYS[-1]} 12:00:00.9"), Caller("", {"plant": "admin"})
+    if question := monitor.snapshot.question:
+        intake.confirm(monitor, {each.id for each in question.restatements}, "Duty manager", "MOC-2", lambda: at)
+    snapshot = monitor.snapshot
+    request = Request(
+        sort=OUTAGE, target="relief", measure="watch", reason="No spare", start=int(at), until=int(at) + 86_400
     )
-    site["limits"]["alarm"] = "3x"
-    cycle("12:00:00.7")
+    sheet = permissions.sheet_now(snapshot, request, at)
     with store.writing() as connection:
-        text = (plant / "site.yaml").read_text(encoding="utf-8")
-        write = LoggedWrite(connection, "Duty manager", instant(f"{DAYS[-1]} 12:00:00.8"))
-        drafts.begin(write, "plant", 0, "A new trip", "MOC-1", text, text)
-        connection.execute(sa.insert(approvers).values(account_id=1, site_id="plant", highest="alarm"))
+        write = LoggedWrite(connection, "Shift lead", at)
+        number = permissions.ask(write, snapshot.results.site, caller, request, sheet)
+        asked = permissions.waiting(connection, "plant", number, at)
+        permissions.approve(LoggedWrite(connection, "Duty manager", at), snapshot, caller, asked, sheet)
+        told = {"title": "Fit a spare", "owner": "Planner", "origin": f"assessment-{number}", "work_order": "W7"}
+        told |= {"barrier": "relief", "targets": ["relief"], "risk_before": snapshot.results.risk}
+        add_action(write, "plant", Promise(**told, due=date.fromisoformat(DAYS[-1]), earlier_that_day=0))
+    cycle("12:00:00.95")
 
 
 def _write(folder: Path) -> None:
