@@ -85,7 +85,7 @@ def _outcome(view: View, moved: Move, *, searching: bool) -> list[Child]:
         "Worst in all these weeks": [_status(each.weeks.worst(), baseline) for each in placings],
     }
     if any(each.clashes_if_overrun for each in placings):
-        rows["Also clashes with, if not back in time"] = [_others(each, each.clashes_if_overrun) for each in placings]
+        rows["And if a permission is overrun"] = [_others(each, each.clashes_if_overrun) for each in placings]
     return [
         _verdict(view, moved) if searching else None,
         plain_table(["", "As it is planned", "Moved"][: len(placings) + 1], ([key, *row] for key, row in rows.items())),
