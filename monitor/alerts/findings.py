@@ -23,6 +23,7 @@ from riskmon.monitor.risk.allowance import allowance, budgeted, days_within_budg
 from riskmon.monitor.risk.criteria import Course
 from riskmon.monitor.risk.inputs import circuit_inputs, restored
 from riskmon.monitor.risk.spells import Spell
+from riskmon.monitor.site.schema import Site
 from riskmon.monitor.site.units import SECONDS_A_DAY
 from riskmon.monitor.site.vocabulary import LEVELS, fold
 
@@ -148,7 +149,7 @@ class Survey:
         expired = {each.part for each in self.out if each.expired}
         for id_, start, allowed in self._allowances:
             if (now >= start + allowed and id_ not in expired) or f"outage/{id_}" in standing:
-                name = self.results.site.label(id_)
+                name = _what_is_out(self.results.site, self.out, id_)
                 alert = Alert(f"outage/{id_}", "outage", "alarm", f"{name} is out for longer than allowed", start)
                 yield Finding(alert, partial(self._about_outage, name, start, allowed, now))
 
@@ -164,10 +165,11 @@ class Survey:
             longest = end - outages.start[ended & (outages.end == end)].min()
             if longest < SECONDS_A_DAY * days_within_budget(results.model, *values.T).min():
                 continue
-            for id_, start, allowed in _allowances(then := results.at(end - 1)):
-                key, name = f"outage/{id_}", results.site.label(id_)
+            out = out_now(then := results.at(end - 1))
+            for id_, start, allowed in _allowances(then):
+                key, name = f"outage/{id_}", _what_is_out(results.site, out, id_)
                 over = not results.now.out[results.model.structure.number[id_]]
-                keys = [key, *(_expiry_key(each) for each in out_now(then) if each.expired and each.part == id_)]
+                keys = [key, *(_expiry_key(each) for each in out if each.expired and each.part == id_)]
                 if over and allowed and end >= start + allowed and not any(told(each, start) for each in keys):
                     lines = [
                         f"{name} was out for {wording.span(end - start)}, and {wording.span(allowed)} was allowed."
@@ -209,6 +211,12 @@ def rises(results: Results, current: Mapping[str, Alert]) -> Iterator[Finding]:
             since = float(course.moments[under[-1] + 1 if len(under) else 0])
             alert = _limit_alert(course, level, since)
             yield Finding(alert, partial(_about_limit, results, course, alert, [], or_earlier=not len(under)))
+
+
+def _what_is_out(site: Site, out: list[OpenOutage], id_: str) -> str:
+    """An impaired part's name, with its items where only those are."""
+    items = [each.item for each in out if each.part == id_ and not each.failed]
+    return site.label(id_) + f" ({wording.some(list(dict.fromkeys(items)), 3)})" * all(items)
 
 
 def _expiry_key(outage: OpenOutage) -> str:

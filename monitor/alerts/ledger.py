@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from riskmon.monitor.alerts.messages import Message, one_line
-from riskmon.monitor.alerts.rules import LONGEST_SHELF_DAYS, Alert
+from riskmon.monitor.alerts.rules import LONGEST_SHELF_DAYS, Alert, rank
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import refusal
 from riskmon.monitor.site.units import SECONDS_A_DAY
@@ -103,8 +103,19 @@ def history(connection: sa.Connection, site_id: str) -> list[dict[str, Any]]:
 def acknowledge(write: LoggedWrite, site_id: str, number: int, comment: str, seen: str = "") -> None:
     """Stop an alert's reminders until its level rises. `seen` is the level that the person was shown."""
     alert = _answerable(write.connection, site_id, number, seen, name=write.who, comment=comment)
-    save(write.connection, site_id, replace(alert, acknowledged_by=one_line(write.who)))
-    _note(write, site_id, alert, "acknowledged", "Acknowledged", comment)
+    for each in [alert, *_told_with(write.connection, site_id, alert)]:
+        save(write.connection, site_id, replace(each, acknowledged_by=one_line(write.who)))
+        _note(write, site_id, each, "acknowledged", "Acknowledged", comment)
+
+
+def _told_with(connection: sa.Connection, site_id: str, alert: Alert) -> list[Alert]:
+    """The unacknowledged alerts that were raised in one message with this, and are no graver."""
+    return [
+        each
+        for each in standing(connection, site_id)
+        if alert.is_one_of_many and each.is_one_of_many and each.id != alert.id and not each.acknowledged_by
+        if (each.route, each.raised_at) == (alert.route, alert.raised_at) and rank(each.level) <= rank(alert.level)
+    ]
 
 
 def shelve(write: LoggedWrite, site_id: str, number: int, reason: str, days: float, seen: str = "") -> None:

@@ -23,6 +23,7 @@ from riskmon.monitor.results.warnings import status_warnings
 from riskmon.monitor.risk.spells import Spell, missed, uncovered
 from riskmon.monitor.site.schema import Site
 from riskmon.monitor.site.units import SECONDS_A_DAY
+from riskmon.monitor.site.vocabulary import LEVELS
 from riskmon.monitor.store.actions import IS_OPEN, read_actions
 from riskmon.monitor.store.reported import decisions_since, restated_by
 from riskmon.monitor.store.results import Update
@@ -61,7 +62,8 @@ def review(connection: sa.Connection, snapshot: Snapshot, survey: Survey, update
             elif snapshot.question:
                 steps[key] = Step(old)
     return Review(
-        current, _with_lines(steps, lambda key: found[key].lines() if key in found else _all_clear(survey, key))
+        current,
+        _with_lines(steps, lambda key: found[key].lines() if key in found else _all_clear(survey, current[key])),
     )
 
 
@@ -143,7 +145,7 @@ def _said_together(steps: Mapping[str, Step]) -> dict[str, list[str]]:
     """One barrier can take many scenarios over a limit, or towards one. The worst's message speaks for the others."""
     alike: dict[object, list[str]] = defaultdict(list)
     for key, step in sorted(steps.items(), key=lambda pair: -rank(pair[1].alert.level)):
-        if step.what and key.startswith(("risk/scenario/", "forecast")):
+        if step.what and step.alert.is_one_of_many:
             alike[step.what, step.alert.route, step.to].append(key)
     return {first: others for first, *others in alike.values() if others}
 
@@ -164,11 +166,10 @@ def _find(
     fresh = [spell for spell in news if spell.end > last_day]
     found = {each.alert.key: each for each in survey.limits(standing, fresh, now)}
     # A spell is no news where an alert already stands for it, or its level is shelved.
-    alerts = [*standing.values(), *(each.alert for each in found.values())]
-    told = [_spell(alert, alert.level) for alert in alerts if alert.topic == "risk"]
+    alerts = sorted([*standing.values(), *(each.alert for each in found.values())], key=lambda alert: -alert.since)
+    told = {(e.key, name): _spell(e, name) for e in alerts if e.topic == "risk" for name in LEVELS[: rank(e.level) + 1]}
     shelved = [alert for alert in current.values() if alert.topic == "risk" and now < (alert.shelved_until or 0)]
-    told += [_spell(alert, alert.shelved_level) for alert in shelved]
-    if untold := uncovered(news, told):
+    if untold := uncovered(missed(news, told.values()), [_spell(alert, alert.shelved_level) for alert in shelved]):
         found = {"peak": survey.past(untold, any(spell.end <= last_day for spell in untold), now), **found}
     others = [
         *survey.outages(standing, now),
@@ -183,15 +184,15 @@ def _spell(alert: Alert, level: str) -> Spell:
     return Spell(alert.key.removeprefix("risk/"), level, alert.since, math.inf)
 
 
-def _all_clear(survey: Survey, key: str) -> list[str]:
-    topic, _, own = key.partition("/")
+def _all_clear(survey: Survey, alert: Alert) -> list[str]:
+    topic, _, own = alert.key.partition("/")
     if topic != "risk" or (course := survey.courses.get(own)) is None:
         return [survey.present]
     criterion = course.criterion
     start = survey.last_reached(own, next(iter(criterion.limits)))
     lines = [f"{criterion.name} is {course.standing().against('normal')}.", *[survey.present] * bool(own)]
     if start is not None:
-        peak, at = course.worst(start)
+        peak, at = course.worst(min(start, alert.since))
         lines.append(f"At its worst it was {criterion.show(peak.value)}, on {when(survey.results, at)}.")
     return lines
 

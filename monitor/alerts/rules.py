@@ -34,6 +34,11 @@ class Alert:
     def route(self) -> str:
         return self.level if self.topic in ("risk", "peak") else self.topic
 
+    @property
+    def is_one_of_many(self) -> bool:
+        """Whether it is of a sort that one cause raises many of, which then share a message and its acknowledgement."""
+        return self.key.startswith(("risk/scenario/", "forecast"))
+
     def shelved(self, now: float) -> bool:
         """Whether the alert is shelved now. A shelf never hides a level above the one that was shelved."""
         return now < (self.shelved_until or 0) and rank(self.level) <= rank(self.shelved_level)
@@ -71,7 +76,7 @@ def advance(old: Alert | None, found: Alert | None, settings: Alerts, now: float
     if rank(found.level) > rank(old.level):
         return _rise(replace(alert, since=found.since), settings, now)
     if rank(found.level) < rank(old.level):
-        alert = replace(alert, since=found.since, raised_at=now, reminded_at=now)  # another role may now act
+        alert = replace(alert, raised_at=now, reminded_at=now)  # another role may now act
         alert = _shelved_at_most(alert, found.level)
         return _tell(alert, "eased", [*old.told, *_routed(alert, settings)], now)
     return _remind(alert, settings, now, escalates)

@@ -13,6 +13,7 @@ from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.service import cycle
 from riskmon.monitor.site.alerts import Alerts
 from riskmon.monitor.store import tables
+from riskmon.monitor.store.audit import LoggedWrite
 from tests.alerting import OUT, one
 from tests.plant import instant
 from tests.receivers import KEY, mail_server
@@ -78,6 +79,47 @@ def test_a_known_breach_that_turns_out_far_longer_is_told_again(rig):
     one(rig.at("03-01 10:00", "L1,relief,2025-02-03 09:00,2025-02-10 09:00"), "PAST ACTION")
     assert "From 3 Feb 2025, 09:00 to 10 Feb 2025, 09:00" in rig.text
     assert not rig.at("03-01 11:00", "L1,relief,2025-02-01 09:00,2025-02-12 09:00")
+
+
+def test_so_is_one_whose_alert_is_still_settling(rig):
+    rig.at("03-01 09:00", OUT)
+    rig.at("03-01 09:10", OUT + ",2025-03-01 09:10")
+    assert any(
+        each.startswith("PAST ACTION") for each in rig.at("03-01 09:20", "B1,relief,2025-02-27,2025-03-01 09:10")
+    )
+
+
+def test_a_recovery_gives_the_worst_since_its_alert_began(rig):
+    rig.plant.save(defaults={"outage_budget": "1 y"})
+    rig.at("03-01 09:00", OUT)
+    ended, both = OUT + ",2025-03-01 09:10", ("C1,relief,2025-02-25,{}", "C2,permit,2025-02-25,{}")
+    rig.at("03-01 09:20", ended, *(each.format("") for each in both))
+    rig.at("03-01 09:30", ended, *(each.format("2025-02-26") for each in both))
+    rig.at("03-01 12:00")
+    with rig.store.reading() as connection:
+        [recovery] = (
+            e for e in ledger.history(connection, "plant") if (e["what"], e["topic"]) == ("recovered", "risk")
+        )
+    assert "At its worst it was 100× baseline" in recovery["text"]
+
+
+def test_an_outage_alert_names_the_items_that_are_out(rig):
+    rig.plant.site["barriers"]["relief"] |= {"tags": ["PSV-*"], "population": 2}
+    rig.plant.save(defaults={"outage_budget": "1 d"})
+    said = rig.at("03-03 09:00", "B1,PSV-1,2025-03-01")
+    assert "OUTAGE at plant: relief (PSV-1) is out for longer than allowed" in said
+
+
+def test_one_acknowledgement_answers_the_scenarios_of_one_message(rig):
+    rig.plant.bowtie["consequences"] = {id_: {"severity": 1, "target": "1e-9 /y"} for id_ in ("fire", "pool", "smoke")}
+    rig.plant.learn()
+    rig.at("03-01 09:00", OUT)
+    risks = {each.key: each for each in rig.monitor.sender.standing if each.topic == "risk"}
+    with rig.store.writing() as connection:
+        write = LoggedWrite(connection, "Duty manager", instant("2025-03-01 09:05"))
+        ledger.acknowledge(write, "plant", risks["risk/scenario/spill/fire"].id, "Seen")
+        answered = {each.key for each in ledger.standing(connection, "plant") if each.acknowledged_by}
+    assert (len(answered), risks.keys() - answered) == (3, {"risk/"})
 
 
 def test_a_bowtie_limit_an_overrun_and_a_forecast_each_alert(rig):
