@@ -115,14 +115,17 @@ class Evidence:
         began, audits = time.monotonic(), len((self._site / "audits.csv").read_text().splitlines()) - 1
         _until(lambda: self.push(server) == 200)
         _until(lambda: select(db, "SELECT count(*) FROM audits WHERE replaced_in IS NULL") == [(audits,)])
-        risk = load(self._site, db).trend()[["operating_risk", "peak"]].to_numpy().tolist()
-        _until(
-            lambda: list(map(list, select(db, "SELECT operating_risk, peak FROM daily_results ORDER BY day"))) == risk
-        )
+        _until_stored(self._site, db)
         return time.monotonic() - began
 
     def _pick(self) -> tuple[str, date]:
         return self._chance.choice(self._barriers), self._today - timedelta(self._chance.randint(2, 700))
+
+
+def _until_stored(site: Path, db: str) -> None:
+    """A push that meets a cycle under way is answered at once, and its results are stored by the next."""
+    risk = load(site, db).trend()[["operating_risk", "peak"]].to_numpy().tolist()
+    _until(lambda: list(map(list, select(db, "SELECT operating_risk, peak FROM daily_results ORDER BY day"))) == risk)
 
 
 def _until(condition: Callable[[], bool]) -> None:
@@ -222,6 +225,7 @@ def main(kills: int, on_postgresql: bool) -> int:
         calm = Server(site, calm_db)
         for first in range(0, len(evidence.accepted), 50):
             _until(lambda first=first: evidence.post(calm, evidence.accepted[first : first + 50]) == 200)
+        _until_stored(site, calm_db)
         calm.stop()
         stored = {id_ for (id_,) in select(db, "SELECT id FROM impairments")}
         lost = [row for row in evidence.accepted if row["id"] not in stored]
