@@ -200,9 +200,8 @@ def rises(results: Results, current: Mapping[str, Alert]) -> Iterator[Finding]:
 
     There are none while a permission holds, since only the whole trend tells whether a breach was approved.
     """
-    if any(each.end > results.moment for each in results.evidence.approvals) or any(
-        each.holds for each in out_now(results)
-    ):
+    is_approved = any(each.end > results.moment for each in results.evidence.approvals)
+    if is_approved or any(each.holds for each in out_now(results)):
         return
     for key, course in results.now.today.courses(results.model.criteria.values()).items():
         old, level = current.get(f"risk/{key}"), course.standing().status

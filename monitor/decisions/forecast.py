@@ -184,9 +184,8 @@ def due_back(future: History, after: float, but: str = "") -> dict[int, float]:
     """The outages that `back_when_approved` ends, by their positions, and when."""
     outages, spared = future.outages, future.evidence.subjects_of(but)
     last = {cover.outage: cover.expires for cover in sorted(future.covers, key=lambda cover: cover.expires)}
-    return {
-        k: at for k, at in last.items() if after < at and np.isinf(outages.end[k]) and outages.subject[k] not in spared
-    }
+    is_open = np.isinf(outages.end) & ~np.isin(outages.subject, spared)
+    return {k: at for k, at in last.items() if is_open[k] and at > max(after, outages.start[k])}
 
 
 def if_on_time(results: Results, known: Evidence, last_day: int) -> Evidence:

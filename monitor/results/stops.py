@@ -60,7 +60,7 @@ def doubtful_lifts(results: Results) -> list[str]:
         lifts = f"{site.activities[id_].name or id_} lifts the limits, and"
         if spells.factor[k] > _LIKELY_FACTOR:
             found.append(f"{lifts} its row has the factor {spells.factor[k]:g} ({_source(results, spells.row[k])}).")
-        elif lasted > _LIKELY_DAYS * SECONDS_A_DAY and not _is_throughput(site, id_):
+        elif lasted > _LIKELY_DAYS * SECONDS_A_DAY and not _is_throughput(results.model, spells.activity[k]):
             found.append(f"{lifts} has gone on for {wording.span(lasted)} ({_source(results, spells.row[k])}).")
     return found
 
@@ -80,12 +80,11 @@ def signs_of_running(results: Results) -> Iterator[str]:
         return bool(inputs) and inputs <= {each for k in own for each in model.stops[spells.activity[k]]}
 
     for k in np.flatnonzero(spells.at(results.moment)).tolist():
-        id_, is_routine = list(site.activities)[spells.activity[k]], model.is_routine[spells.activity[k]]
-        is_throughput = _is_throughput(site, id_)
-        since = results.calendar.day_of(spells.start[k]) if is_throughput else None
-        if (spells.factor[k] > 1 if is_throughput else is_routine) and is_stopped(
-            threats_raised(model, spells.activity[k]), since
-        ):
+        activity = spells.activity[k]
+        id_, tells, day = list(site.activities)[activity], model.is_routine[activity], None
+        if _is_throughput(model, activity):
+            tells, day = spells.factor[k] > 1, results.calendar.day_of(spells.start[k])
+        if tells and is_stopped(threats_raised(model, activity), day):
             name, source = site.activities[id_].name or id_, _source(results, spells.row[k])
             yield f"{name} is under way ({source}) on a unit that is still taken to be stopped."
     real = history.begun("demands") & ~demands.is_one_of("outcome", "spurious")
@@ -100,12 +99,12 @@ def signs_of_running(results: Results) -> Iterator[str]:
 
 def threats_raised(model: Model, activity: int) -> set[int]:
     """As inputs of the circuit. Throughput raises all that it names, and any other activity those above 1."""
-    raises, most = model.raises[activity], max(model.raises[activity].values(), default=1)
-    return {e for e, factor in raises.items() if (factor > 1 or most == 1) and e >= model.layout.threat_inputs.start}
+    threats = {e: factor for e, factor in model.raises[activity].items() if e >= model.layout.threat_inputs.start}
+    return set(threats) if _is_throughput(model, activity) else {e for e, factor in threats.items() if factor > 1}
 
 
-def _is_throughput(site: Site, activity: str) -> bool:
-    return max(site.activities[activity].raises.values(), default=1) == 1
+def _is_throughput(model: Model, activity: int) -> bool:
+    return max(model.raises[activity].values(), default=1) == 1
 
 
 def _source(results: Results, row: int, kind: str = "activities") -> str:

@@ -97,6 +97,7 @@ def test_a_redraw_that_lands_during_a_save_does_not_lose_its_reply(page, served)
     page.wait_for_timeout(300)
     for route in held[True]:
         route.continue_()
+    page.unroute("**/_dash-update-component*")
     expect(page.locator(".reply")).to_contain_text("Give the decision an owner")
 
 

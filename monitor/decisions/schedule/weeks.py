@@ -100,8 +100,12 @@ class Schedule:
             return []
         bars = {(bar.kind, bar.row): bar for bar in self.bars}
         known = {(each.first.key, each.second.key) for each in self.clashes}
+
+        def here(bar: Bar) -> Bar:
+            return bars.get((bar.kind, bar.row), bar)
+
         found = [
-            replace(each, first=bars[each.first.kind, each.first.row], second=bars[each.second.kind, each.second.row])
+            replace(each, first=here(each.first), second=here(each.second))
             for each in Schedule(self.results, self.overrun, self.last_day, self.course).clashes
         ]
         return [each for each in found if (each.first.key, each.second.key) not in known]

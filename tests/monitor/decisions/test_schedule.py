@@ -153,6 +153,12 @@ def test_work_after_an_open_outages_expiry_is_shown_to_clash_if_that_is_not_back
     assert (clash["names"], clash["peak"], clash["status"]) == (["relief", "permit"], approx(100.01), "intolerable")
 
 
+def test_an_open_outage_whose_permission_expires_before_it_begins_is_still_planned(planned, plant):
+    planned()
+    plant.export("impairments", f"W0,relief,{text(20)},,watch,Manager,{text(10)}")
+    assert schedule(read_known(plant.folder).at(NOW).results, DAYS).worst().peak == approx(10.01)
+
+
 def test_a_start_up_is_not_hidden_inside_its_units_stop(planned):
     weeks = schedule(planned(Work("start-up", 30, 4), Work("turnaround", -5, 35), Work("relief", -5, 60)), DAYS)
     assert safest(weeks, "W0", None, None, NOW).after.bar.start == at(55)
