@@ -41,6 +41,7 @@ def page(tab):
     faults.clear()
     page.set_viewport_size({"width": 1400, "height": 900})
     yield page
+    page.unroute_all()
     page.goto("about:blank")
     page.context.clear_cookies()
     assert not faults

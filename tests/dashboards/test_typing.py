@@ -97,7 +97,6 @@ def test_a_redraw_that_lands_during_a_save_does_not_lose_its_reply(page, served)
     page.wait_for_timeout(300)
     for route in held[True]:
         route.continue_()
-    page.unroute("**/_dash-update-component*")
     expect(page.locator(".reply")).to_contain_text("Give the decision an owner")
 
 
@@ -121,7 +120,6 @@ def test_what_came_of_a_save_is_said_even_to_someone_who_has_moved_on(page, serv
     for route in held:
         route.continue_()
     expect(page.locator(place)).to_contain_text("Give the decision an owner")
-    page.unroute("**/_dash-update-component*")
 
 
 def begin_draft(page, url):

@@ -240,6 +240,12 @@ def test_a_scenario_is_forecast_and_planned_for_while_operating_risk_is_normal(s
     assert (found.before, found.after, found.status) == (approx(0.1), approx(0.001), "normal")
 
 
+@pytest.mark.parametrize(("activity", "is_doubtful"), [("start-up", True), ("throughput", False)])
+def test_a_start_up_before_its_stop_has_ended_makes_the_figure_doubtful(site, activity, is_doubtful):
+    site.export("activities", "A1,turnaround,2025-03-01,2025-03-20,,Manager", f"A2,{activity},2025-03-10,2025-03-11")
+    assert [site.load().evaluate(day)["doubtful"] for day in ("2025-03-09", "2025-03-10")] == [False, is_doubtful]
+
+
 @pytest.mark.parametrize(
     ("second", "is_doubtful"), [("2025-01-29", True), ("2025-01-29 00:01", True), ("2025-01-30", False)]
 )
