@@ -12,7 +12,7 @@ from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError, Problem
 from riskmon.monitor.editing.matched_since import UNKNOWN_TARGET
 from riskmon.monitor.editing.rewriting import Data
-from riskmon.monitor.evidence.matching import Matcher
+from riskmon.monitor.evidence.matching import Matcher, matcher_for
 from riskmon.monitor.guard.site_data import listed
 from riskmon.monitor.ingest.sources import FeedState
 from riskmon.monitor.site.rules import PART_SECTIONS, section
@@ -63,7 +63,7 @@ class TagSurvey:
     """A site's barriers beside the targets of its exports."""
 
     def __init__(self, site: Site, targets: Sequence[Target]) -> None:
-        self.site, self._targets, matcher = site, targets, Matcher(site)
+        self.site, self._targets, matcher = site, targets, matcher_for(site)
         self._reaches = {each.text: _parts_reached(site, matcher, each.text) for each in targets}
 
     @cached_property
@@ -102,7 +102,7 @@ class TagSurvey:
 
     def lost_since(self, before: Site) -> list[Target]:
         """The targets that reached a part of an earlier site, and reach none now. Bypasses come first."""
-        matcher = Matcher(before)
+        matcher = matcher_for(before)
         unmatched = (each for each in self._targets if not self._reaches[each.text])
         lost = (each for each in unmatched if _parts_reached(before, matcher, each.text))
         return sorted(lost, key=lambda each: not each.is_bypassed)
@@ -220,7 +220,7 @@ def read_register(site: Site, name: str, content: bytes) -> list[tuple[str, str]
     if len(columns := positions(table.header)) < 2:
         message = f"it needs a column headed Tag and one headed Barrier. It has: {wording.some(table.header, 20)}."
         raise InputError(Problem(name, table.header_line, message))
-    matcher, problems = Matcher(site), []
+    matcher, problems = matcher_for(site), []
 
     def pairs() -> Iterator[tuple[str, str]]:
         for line, cells in zip(table.lines, table.rows, strict=True):

@@ -17,7 +17,7 @@ from riskmon.monitor.access.roles import ADMIN, CONTRIBUTOR
 from riskmon.monitor.common import wording
 from riskmon.monitor.common.errors import InputError
 from riskmon.monitor.editing.rewriting import data_of, rewritten
-from riskmon.monitor.editing.tag_matches import TagSurvey, set_tags, targets_in
+from riskmon.monitor.editing.tag_matches import set_tags
 from riskmon.monitor.store import drafts
 from riskmon.monitor.store.database import StoreError
 from riskmon.monitor.store.drafts import ModelDraft
@@ -90,7 +90,7 @@ def _tagged(view: View) -> Tagged:
         set_tags(data := data_of(draft.text), tags)
         revise(sent, draft, rewritten(draft.text, data), what)
 
-    return Tagged(TagSurvey(model_in(view, draft.text).site, targets_in(view.snapshot.feeds, {})), str(draft.id), keep)
+    return Tagged(review.tag_survey(view, model_in(view, draft.text)), str(draft.id), keep)
 
 
 def _undo(sent: Submission) -> Saved:

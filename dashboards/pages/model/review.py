@@ -20,6 +20,7 @@ from riskmon.monitor.results.snapshot import Results
 from riskmon.monitor.risk.model import Model
 from riskmon.monitor.service import changes
 from riskmon.monitor.service.changes import Change
+from riskmon.monitor.service.cycle import SiteMonitor
 from riskmon.monitor.site.vocabulary import LEVELS
 from riskmon.monitor.store.drafts import ModelDraft
 
@@ -29,6 +30,15 @@ _ROUNDING = 1e-6
 
 def after(view: View, model: Model) -> Results:
     return view.once(changes.results_under, model, view.monitor)
+
+
+def tag_survey(view: View, model: Model) -> TagSurvey:
+    return view.once(_surveyed, model, view.monitor)
+
+
+def _surveyed(_: Results, model: Model, monitor: SiteMonitor) -> TagSurvey:
+    assert monitor.snapshot
+    return TagSurvey(model.site, targets_in(monitor.snapshot.feeds, {}))
 
 
 def review(view: View, draft: ModelDraft) -> list[Child]:
@@ -79,10 +89,10 @@ def effects(view: View, model: Model) -> list[Child]:
 
 def cautions(view: View, model: Model) -> list[Child]:
     """The ways in which a model makes the plant look safer, though nothing there has improved."""
-    old, new, said = view.results, after(view, model), []
-    if model is old.model:
+    if model is view.results.model:
         return []
-    if lost := TagSurvey(model.site, targets_in(view.snapshot.feeds, {})).lost_since(old.site):
+    old, new, said = view.results, after(view, model), []
+    if lost := tag_survey(view, model).lost_since(old.site):
         rows = wording.count(sum(each.rows for each in lost), "row")
         tags = [each.text + " (bypassed or out at some time)" * each.is_bypassed for each in lost]
         said.append(f"{rows} would no longer reach any barrier, and so count for nothing: {wording.some(tags)}.")

@@ -11,7 +11,7 @@ from riskmon.connectors.table import Expected, SourceError, Table
 from riskmon.monitor.common.errors import InputError, Problem
 from riskmon.monitor.evidence.dates import UnclearOrderError, date_order, half_converted
 from riskmon.monitor.evidence.kinds import KINDS
-from riskmon.monitor.evidence.matching import Matcher
+from riskmon.monitor.evidence.matching import matcher_for
 from riskmon.monitor.evidence.merging import merge
 from riskmon.monitor.evidence.reading import expectation, read_table
 from riskmon.monitor.ingest.mapping import names
@@ -43,7 +43,7 @@ class Guess:
 def guess_feed(content: Content, given: dict[str, str], site: Site | None) -> Guess:
     """Guess an export's feed. `given` holds the feed's `path`, and any of `kind`, `sheet` and `records`."""
     table = table_of(content, given)
-    columns, matcher = columns_of(table), Matcher(site) if site else None
+    columns, matcher = columns_of(table), matcher_for(site) if site else None
     status, kinds = status_column(columns), [given["kind"]] if "kind" in given else _kinds(columns)
     choices = [Choice(kind, columns, status, matcher) for kind in kinds]
     choice, *others = sorted(choices, key=lambda each: -each.evidence)
